@@ -64,8 +64,10 @@ def compare(
 ) -> None:
     """Compare control strategies in the closed loop, on synthetic or recorded EEG."""
     from muloop.cli.terminal import print_json, results_folder, warn, working
+    from muloop.studies.running.workers import LocalCores
 
     with results_folder(out, "compare") as folder, working() as progress:
+        LocalCores(jobs).preload(there="muloop.studies.running.runner", here="muloop.studies.comparison")
         summary = muloop.compare(
             strategies,
             task=task,

@@ -17,7 +17,7 @@ from muloop.core.optional import ModelDefaults, defines, with_defaults
 from muloop.core.parts import Reliability
 from muloop.core.settings import parse_labels
 from muloop.decoders.base import DecoderDefaults
-from muloop.decoders.classifiers.covariance import CSPLDA, MDM, TangentLR
+from muloop.decoders.classifiers.covariance import needs_only_covariances
 from muloop.decoders.confidence import sharpened
 from muloop.decoders.covariance_stream import CovarianceStream
 from muloop.decoders.signal_path import SignalPath, Stream
@@ -68,7 +68,7 @@ class Agent:
         self.name = type(decoder).__name__
         self.fitted_trials: tuple[str, ...] = ()
         self.adapts = defines(decoder, DecoderDefaults, "adapted")
-        self._by_covariance = type(decoder) in (CSPLDA, TangentLR, MDM)  # a subclass may need the window itself
+        self._by_covariance = needs_only_covariances(decoder)
         self._stream = (CovarianceStream if self._by_covariance else Stream)(path, montage)
         self.new_session()
 

@@ -12,7 +12,7 @@ from muloop.core.montages import Montage
 from muloop.core.recordings import Recording, Trial
 from muloop.core.settings import Checked, Count, NonNegative, Positive
 
-_BLOCK = 2**15  # samples filtered at a time, so that a long recording is not copied several times over
+_BLOCK = 2**12  # samples filtered at a time, so that the copies of a long recording stay in the cache
 _SHORT = 160
 
 _Design = tuple[int, float, float, float]
@@ -94,8 +94,11 @@ class Stream:
         """Return the next chunk, band-passed."""
         if self._offset is None:
             self._offset = chunk[:, :1].astype(float)  # or an amplifier's offset would ring for seconds
-        samples, both = chunk.shape[1], np.concatenate([chunk - self._offset, self._state], axis=1)
-        both = both @ _as_matrix(self._design, samples) if samples <= _SHORT else _band_pass(self._design, both)
+        levelled, samples = chunk - self._offset, chunk.shape[1]
+        if samples > _SHORT:
+            filtered, self._state = _band_pass(self._design, levelled, self._state)
+            return filtered
+        both: Floats = np.concatenate([levelled, self._state], axis=1).dot(_as_matrix(self._design, samples))
         self._state = both[:, samples:]
         return both[:, :samples]
 
@@ -106,18 +109,18 @@ class Stream:
         return self._latest if self._latest.shape == self._shape else None
 
 
-def _band_pass(design: _Design, both: Floats) -> Floats:
-    """Return each row's filtered samples and the filter's new state, given its samples and the old state."""
-    sections = _sections(*design)
-    samples, state = np.hsplit(both, [-2 * len(sections)])
-    filtered, state = signal.sosfilt(sections, samples, zi=state.reshape(len(both), -1, 2).swapaxes(0, 1))
-    return np.hstack([filtered, state.swapaxes(0, 1).reshape(len(both), -1)])
+def _band_pass(design: _Design, samples: Floats, state: Floats) -> tuple[Floats, Floats]:
+    """Return each row's filtered samples and the filter's new state."""
+    by_section = state.reshape(len(samples), -1, 2).swapaxes(0, 1)
+    filtered, by_section = signal.sosfilt(_sections(*design), samples, zi=by_section)
+    return filtered, by_section.swapaxes(0, 1).reshape(len(samples), -1)
 
 
 @lru_cache(maxsize=64)
 def _as_matrix(design: _Design, samples: int) -> Floats:
     """Return `_band_pass`, which is linear, as a matrix. For a short chunk, one product beats SciPy's overhead."""
-    return _band_pass(design, np.eye(samples + 2 * design[0]))
+    impulses, states = np.hsplit(np.eye(samples + 2 * design[0]), [samples])
+    return np.hstack(_band_pass(design, impulses, states))
 
 
 @cache

@@ -20,8 +20,10 @@ from muloop.core.optional import with_defaults
 from muloop.core.recordings import Recording
 from muloop.core.settings import Checked
 from muloop.decoders.agent import Agent, StreamingAgent, is_policy
-from muloop.decoders.base import DecoderDefaults, declared, fit_grouped
+from muloop.decoders.base import DecoderDefaults, as_trials, declared, fit_grouped
+from muloop.decoders.classifiers.covariance import CovarianceDecoder, needs_only_covariances
 from muloop.decoders.confidence import TrialOutput, evidence_slope, fit_sharpness, sharpened
+from muloop.decoders.features.spd import oas
 from muloop.decoders.networks import seed_networks
 from muloop.decoders.runs import Fold, leave_each_out, leave_parts_out, trial_checksums
 from muloop.decoders.scoring import Score, trial_outputs
@@ -88,32 +90,63 @@ def train(
     path: SignalPath,
     seed: int = 0,
     fewest: int = FEWEST_TRIALS,
-    windows_of: _Windowing | None = None,
 ) -> Agent:
     """Fit a new decoder, in place, to the recordings' trials of these classes, and return its bare agent.
 
     Without classes it is a regressor, and is fitted to the hand's velocity. One that streams may need no fitting.
     """
-    first = recordings[0]
-    prepare(decoder, first.montage, classes, seed)
+    agent = _fitted(decoder, recordings, classes, path, seed, fewest, partial(trial_windows, path, classes))
+    opening = recordings[0].signal[:, : agent.montage.samples(120)]
+    agent.amplitude_uv = tuple(band_rms(opening, agent.montage.rate_hz).tolist())
+    return agent
+
+
+def _fitted(
+    decoder: Any,
+    recordings: Sequence[Recording],
+    classes: Sequence[Label],
+    path: SignalPath,
+    seed: int,
+    fewest: int,
+    windows_of: _Windowing,
+) -> Agent:
+    montage = recordings[0].montage
+    prepare(decoder, montage, classes, seed)
     if hasattr(decoder, "fit"):
-        windows_of = windows_of or partial(trial_windows, path, classes)
         X, y, groups = _examples(recordings, classes, windows_of, fewest) if classes else _movement(recordings, path)
         _fit(decoder, X, y, groups, kind="classifier" if classes else "regressor")
-    amplitude_uv = band_rms(first.signal[:, : first.montage.samples(120)], first.montage.rate_hz)
     kind = StreamingAgent if is_policy(decoder) else Agent
-    return kind(decoder, classes, first.montage, path, amplitude_uv.tolist())
+    return kind(decoder, classes, montage, path)
 
 
 def held_out_outputs(
     decoder: Any, runs: Sequence[Recording], classes: Sequence[Label], path: SignalPath, seed: int = 0, blocks: int = 5
 ) -> list[TrialOutput]:
     """Return the outputs for every trial, each from a copy of the decoder that was fitted without it."""
+    folds = _folds(runs, classes, blocks)
+    if needs_only_covariances(decoder):
+        return _held_out_by_covariance(decoder, folds, classes, path)
     trials = []
     windows_of = cache(partial(trial_windows, path, classes))  # the folds share their runs, so filter each once
-    for fold in _folds(runs, classes, blocks):
-        agent = train(_copy_of(decoder), fold.fitting, classes, path, seed, _FEWEST_IN_A_FOLD, windows_of)
+    for fold in folds:
+        agent = _fitted(_copy_of(decoder), fold.fitting, classes, path, seed, _FEWEST_IN_A_FOLD, windows_of)
         trials += [trial for run in fold.test for trial in trial_outputs(agent, run)]
+    return trials
+
+
+def _held_out_by_covariance(
+    decoder: CovarianceDecoder, folds: Sequence[Fold], classes: Sequence[Label], path: SignalPath
+) -> list[TrialOutput]:
+    """Return the same, but find each window's covariance only once."""
+    covariances_of = cache(lambda run: [oas(as_trials(each)) for each in trial_windows(path, classes, run)])
+    trials: list[TrialOutput] = []
+    for fold in folds:
+        copy = _copy_of(decoder)
+        covariances, y, _ = _examples(fold.fitting, classes, covariances_of, _FEWEST_IN_A_FOLD)
+        copy.fit_covariances(covariances, y)
+        for run in fold.test:
+            labels = [classes.index(trial.intent) for trial in run.trials if trial.intent in classes]
+            trials += zip(labels, map(copy.from_covariances, covariances_of(run)), strict=True)
     return trials
 
 

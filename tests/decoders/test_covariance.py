@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 from pyriemann import classification
 from pyriemann.estimation import Covariances
+from pyriemann.geometry.distance import distance_riemann
+from pyriemann.geometry.mean import mean_riemann
 from pyriemann.spatialfilters import CSP
 from pyriemann.tangentspace import TangentSpace
 from sklearn.base import clone
@@ -10,7 +12,11 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
 
 from muloop import InputError
-from muloop.decoders import CSPLDA, MDM, TangentLR
+from muloop.core.settings import parse_labels
+from muloop.decoders import CSPLDA, MDM, SignalPath, TangentLR
+from muloop.decoders.features.spd import mean_whitener, on_eigenvalues
+from muloop.decoders.training import held_out_outputs
+from muloop.loop.synthesis import HANDS, synthesize
 
 PYRIEMANN = [
     (CSPLDA(), [CSP(6), LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto")]),
@@ -39,3 +45,22 @@ def test_trials_of_another_montage_are_refused():
     X, y = trials(2)
     with pytest.raises(InputError, match="got 7 channels, but the decoder was fitted on 8"):
         MDM().fit(X, y).predict(X[:, 1:])
+
+
+@pytest.mark.parametrize("spread", [0.05, 0.3, 1.2])
+def test_the_mean_lies_as_near_pyriemanns_however_far_the_matrices_lie_apart(spread):
+    halves = np.random.default_rng(0).normal(0, spread, (30, 8, 8))
+    covariances = on_eigenvalues(np.exp, halves + halves.swapaxes(1, 2))
+    whitener = mean_whitener(covariances)
+    assert distance_riemann(np.linalg.inv(whitener @ whitener), mean_riemann(covariances, maxiter=500)) < 0.01
+
+
+@pytest.mark.parametrize("kind", [CSPLDA, TangentLR, MDM])
+def test_folds_that_share_their_covariances_give_what_folds_of_windows_give(kind):
+    class ByWindow(kind):
+        pass
+
+    run, hands = synthesize("good", ["C3", "Cz", "C4"], "left_hand,right_hand,feet", 8), parse_labels(HANDS)
+    quick, plain = (held_out_outputs(each(), [run], hands, SignalPath()) for each in (kind, ByWindow))
+    assert [label for label, _ in quick] == [label for label, _ in plain]
+    assert np.allclose([outputs for _, outputs in quick], [outputs for _, outputs in plain])

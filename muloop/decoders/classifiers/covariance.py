@@ -1,9 +1,10 @@
 """The standard decoders of band-passed covariance.
 
-pyRiemann is imported only to fit: it takes half a second, and deciding does not need it.
+pyRiemann is imported only to fit CSP: it takes half a second, and deciding does not need it.
 """
 
 from abc import abstractmethod
+from typing import TypeGuard
 
 import numpy as np
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
@@ -11,15 +12,30 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from muloop.core.arrays import Floats, Integers
 from muloop.decoders.base import Decoder, Extractor, Labels, softmax
 from muloop.decoders.classifiers.by_name import logistic
-from muloop.decoders.features.spd import logarithm, oas, on_eigenvalues, squared_distance, whitener
+from muloop.decoders.features.spd import (
+    logarithm,
+    logarithms,
+    mean_whitener,
+    oas,
+    squared_distance,
+    upper_triangles,
+    weights_for_whole,
+)
 from muloop.decoders.storage.frozen import Linear, freeze
 
 
 class CovarianceDecoder(Decoder):
     """A decoder that needs nothing of a window but its covariance, which a stream can keep up cheaply."""
 
+    def _fit(self, X: Floats, y: Labels, groups: Integers) -> None:
+        self.fit_covariances(oas(X), y)
+
     def _probabilities(self, X: Floats) -> Floats:
         return self.from_covariances(oas(X))
+
+    @abstractmethod
+    def fit_covariances(self, covariances: Floats, y: Labels) -> None:
+        """Learn all that `from_covariances` needs."""
 
     @abstractmethod
     def from_covariances(self, covariances: Floats) -> Floats:
@@ -38,10 +54,9 @@ class CSPLDA(CovarianceDecoder):
     def __init__(self, n_filters: int = 6) -> None:
         self.n_filters = n_filters
 
-    def _fit(self, X: Floats, y: Labels, groups: Integers) -> None:
+    def fit_covariances(self, covariances: Floats, y: Labels) -> None:
         from pyriemann.spatialfilters import CSP
 
-        covariances = oas(X)
         self.filters_ = CSP(self.n_filters).fit(covariances, y).filters_
         lda = LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto")
         self.lda_ = freeze(lda.fit(self._log_power(covariances), y))
@@ -58,12 +73,10 @@ class Tangent(Extractor):
     """Each covariance in the tangent space at the Riemannian mean, as pyRiemann's vector of its upper triangle."""
 
     def _fit(self, X: Floats, y: Labels, groups: Integers) -> None:
-        self.whitener_ = whitener(riemannian_mean(oas(X)))
+        self.whitener_ = mean_whitener(oas(X))
 
     def _features(self, X: Floats) -> Floats:
-        rows, columns = np.triu_indices(X.shape[1])
-        features: Floats = logarithms(oas(X), self.whitener_)[:, rows, columns] * np.where(rows == columns, 1, 2**0.5)
-        return features
+        return upper_triangles(logarithms(oas(X), self.whitener_))
 
 
 class TangentLR(CovarianceDecoder):
@@ -78,9 +91,8 @@ class TangentLR(CovarianceDecoder):
     def __init__(self, C: float = 1.0) -> None:
         self.C = C
 
-    def _fit(self, X: Floats, y: Labels, groups: Integers) -> None:
-        covariances = oas(X)
-        self.whitener_ = whitener(riemannian_mean(covariances))
+    def fit_covariances(self, covariances: Floats, y: Labels) -> None:
+        self.whitener_ = mean_whitener(covariances)
         self._regress(logarithms(covariances, self.whitener_), y)
 
     def from_covariances(self, covariances: Floats) -> Floats:
@@ -89,31 +101,21 @@ class TangentLR(CovarianceDecoder):
 
     def _regress(self, tangents: Floats, y: Labels) -> None:
         """Fit to the upper triangles, and keep the weights for whole matrices, which saves picking those out."""
-        from pyriemann.geometry.tangentspace import unupper, upper
-
-        fitted = logistic(self.C).fit(upper(tangents), y)
-        self.regression_ = Linear.of(unupper(fitted.coef_).reshape(len(fitted.coef_), -1), fitted.intercept_)
+        fitted = logistic(self.C).fit(upper_triangles(tangents), y)
+        self.regression_ = Linear.of(weights_for_whole(fitted.coef_, tangents.shape[1]), fitted.intercept_)
 
 
 class MDM(CovarianceDecoder):
     """Minimum distance to each class's Riemannian mean."""
 
-    def _fit(self, X: Floats, y: Labels, groups: Integers) -> None:
-        covariances = oas(X)
-        self.whiteners_ = whitener(np.array([riemannian_mean(covariances[y == label]) for label in np.unique(y)]))
+    def fit_covariances(self, covariances: Floats, y: Labels) -> None:
+        self.whiteners_ = np.array([mean_whitener(covariances[y == label]) for label in np.unique(y)])
 
     def from_covariances(self, covariances: Floats) -> Floats:
         scores = [[-squared_distance(w.dot(each).dot(w)) for w in self.whiteners_] for each in covariances]
         return softmax(np.array(scores).reshape(len(covariances), len(self.whiteners_)))
 
 
-def riemannian_mean(covariances: Floats) -> Floats:
-    """Return pyRiemann's mean, to about six digits. Its default of ten takes twice as long."""
-    from pyriemann.geometry.mean import mean_riemann
-
-    return np.asarray(mean_riemann(covariances, tol=1e-4))
-
-
-def logarithms(covariances: Floats, whiteners: Floats) -> Floats:
-    """Return covariances as tangent matrices, at the references that these whiten."""
-    return on_eigenvalues(np.log, whiteners @ covariances @ whiteners)
+def needs_only_covariances(decoder: object) -> TypeGuard[CovarianceDecoder]:
+    """Tell whether a decoder is one of these three. A subclass may need the window itself."""
+    return type(decoder) in (CSPLDA, TangentLR, MDM)

@@ -1,7 +1,7 @@
 """Covariance matrices and their geometry, as bare arithmetic.
 
-pyRiemann does the fitting. These repeat its formulas for the one window of a live decision, where its
-validation and dispatch would cost many times the sums. The tests hold the two equal.
+These repeat pyRiemann's formulas. For the one window of a live decision its validation and dispatch cost many times
+the sums, and its import costs each worker more than a fit. The tests hold the two equal.
 """
 
 from collections.abc import Callable
@@ -11,16 +11,20 @@ from scipy.linalg import lapack
 
 from muloop.core.arrays import Floats
 
+_CLOSE_ENOUGH = 0.04  # a step this short ends a few thousandths from the mean
+_MOST_STEPS = 50
+
 
 def oas(X: Floats) -> Floats:
     """Return the shrunk covariances of (trials, channels, samples), after Chen et al. (2010).
 
     Shrinkage keeps them positive definite under an average reference or with a flat channel.
     """
-    samples = X.shape[2]
-    centred = X - np.add.reduce(X, axis=2, keepdims=True) / samples
-    covariances: Floats = centred @ centred.transpose(0, 2, 1)
-    for scatter in covariances:
+    trials, channels, samples = X.shape
+    covariances = np.empty((trials, channels, channels))
+    for trial, scatter in zip(X, covariances, strict=True):  # one at a time stays in the processor's cache
+        centred = trial - np.add.reduce(trial, axis=1, keepdims=True) / samples
+        scatter[:] = centred.dot(centred.T)
         shrink(scatter, samples)
     return covariances
 
@@ -60,3 +64,48 @@ def squared_distance(matrix: Floats) -> float:
 def whitener(matrices: Floats) -> Floats:
     """Return the inverse square roots of positive definite matrices."""
     return on_eigenvalues(lambda values: values**-0.5, matrices)
+
+
+def logarithms(covariances: Floats, whiteners: Floats) -> Floats:
+    """Return covariances as tangent matrices, at the references that these whiten."""
+    return on_eigenvalues(np.log, whiteners @ covariances @ whiteners)
+
+
+def mean_whitener(covariances: Floats) -> Floats:
+    """Return the `whitener` of the Riemannian mean, which is found by gradient descent.
+
+    That starts halfway between the arithmetic and the harmonic mean, from where one step is mostly enough.
+    """
+    arithmetic, harmonic = covariances.mean(axis=0), np.linalg.inv(np.linalg.inv(covariances).mean(axis=0))
+    reference = whitener(arithmetic)
+    reference = _moved(reference, logarithms(harmonic, reference) / 2)
+    rate, last = 1.0, np.inf
+    for _ in range(_MOST_STEPS):
+        gradient = logarithms(covariances, reference).mean(axis=0)
+        length = float(np.linalg.norm(gradient))
+        if length > last / 2:  # among matrices that lie far apart, a whole step overshoots
+            rate *= 0.7
+        reference, last = _moved(reference, rate * gradient), length
+        if length < _CLOSE_ENOUGH:
+            break
+    return reference
+
+
+def _moved(reference: Floats, tangent: Floats) -> Floats:
+    """Return the whitener of the matrix that lies at a tangent from the one that ``reference`` whitens."""
+    return on_eigenvalues(np.sqrt, reference @ on_eigenvalues(np.exp, -tangent) @ reference)
+
+
+def upper_triangles(tangents: Floats) -> Floats:
+    """Return symmetric matrices as vectors of the same length, by scaling what lies off the diagonal."""
+    rows, columns = np.triu_indices(tangents.shape[1])
+    vectors: Floats = tangents[:, rows, columns] * np.where(rows == columns, 1, 2**0.5)
+    return vectors
+
+
+def weights_for_whole(weights: Floats, channels: int) -> Floats:
+    """Return rows of weights that give for flattened matrices what these give for their `upper_triangles`."""
+    rows, columns = np.triu_indices(channels)
+    whole = np.empty((len(weights), channels, channels))
+    whole[:, rows, columns] = whole[:, columns, rows] = weights / np.where(rows == columns, 1, 2**0.5)
+    return whole.reshape(len(weights), -1)

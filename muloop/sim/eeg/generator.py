@@ -113,7 +113,8 @@ class SyntheticEEG:
     def read(self, mind: Mind, samples: int) -> Floats:
         resting, channels = self._tape.read(samples), len(self.montage.channels)
         envelopes = self._erd.read(mind.intent, samples, self._vigour())
-        rhythms = resting[channels : channels + len(MOTOR_RHYTHMS)] * np.sqrt(envelopes)  # ERD is defined on power
+        gains = np.sqrt(envelopes, dtype=np.float32)  # ERD is defined on power
+        rhythms = resting[channels : channels + len(MOTOR_RHYTHMS)] * gains
         patterns = self._patterns
         eeg: Floats = resting[:channels] + patterns.motor @ rhythms
         lagging = gaze = rhythms[:0]

@@ -10,6 +10,7 @@ from scipy import fft
 from muloop.core.arrays import Floats
 
 _HOP_S = 8.0
+_MANTISSA_BITS = 24
 
 
 def frequencies(rate_hz: float) -> Floats:
@@ -26,6 +27,7 @@ def coloured_noise(spectra: Floats, rng: Generator) -> Iterator[Floats]:
     """
     hop = spectra.shape[1] - 1
     scale = (hop * np.sqrt(spectra)).astype(np.float32)
+    scale[scale < 1e-9 * scale.max(axis=1, keepdims=True)] = 0  # subnormal numbers are slow on many processors
     window = np.sin(np.pi * (np.arange(2 * hop) + 0.5) / (2 * hop)).astype(np.float32)
 
     def stretch() -> Floats:
@@ -49,15 +51,27 @@ def white_noise(sd: float, shape: tuple[int, ...], rng: Generator) -> Floats:
 def _gaussian_pairs(sd: Floats | float, shape: tuple[int, ...], rng: Generator) -> Floats:
     """Return two Gaussian values for each place in ``shape``, side by side along the last axis.
 
-    Box and Muller's transform is vectorised, and so twice as fast as NumPy's ``standard_normal``.
+    Box and Muller's transform is vectorised, and so thrice as fast as NumPy's ``standard_normal``. It works in place.
     """
-    radius, angle = rng.random((2, *shape), np.float32)
-    radius = sd * np.sqrt(-2 * np.log(1 - radius))
+    radius, angle = _uniform_pairs(shape, rng)
+    np.log(np.subtract(1, radius, out=radius), out=radius)
+    radius *= -2
+    np.sqrt(radius, out=radius)
+    radius *= sd
     angle *= math.tau
     pairs = np.empty((*shape, 2), np.float32)
     np.multiply(radius, np.cos(angle), out=pairs[..., 0])
-    np.multiply(radius, np.sin(angle), out=pairs[..., 1])
+    np.multiply(radius, np.sin(angle, out=angle), out=pairs[..., 1])
     return pairs.reshape(*shape[:-1], -1)
+
+
+def _uniform_pairs(shape: tuple[int, ...], rng: Generator) -> Floats:
+    """Return what ``rng.random((2, *shape), np.float32)`` would, but sooner, by drawing two values at a time."""
+    bits = rng.integers(2**64, size=math.prod(shape), dtype=np.uint64).view(np.uint32)
+    bits >>= 32 - _MANTISSA_BITS
+    uniform = bits.view(np.int32).astype(np.float32).reshape(2, *shape)
+    uniform *= 2.0**-_MANTISSA_BITS
+    return uniform
 
 
 class Tape:

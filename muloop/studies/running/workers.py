@@ -1,7 +1,9 @@
 """Where jobs are done, each on one thread."""
 
+import gc
 import os
 import signal
+import sys
 import threading
 import time
 from abc import ABC, abstractmethod
@@ -9,7 +11,8 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import suppress
-from typing import NamedTuple, TypeVar
+from importlib import import_module
+from typing import Any, NamedTuple, TypeVar
 
 import loky
 
@@ -21,6 +24,8 @@ T = TypeVar("T")
 Queue = deque[tuple[K, Callable[[], T]]]
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# By default glibc hands each large array back to the system, and faults the next one in page by page.
+_KEEP_FREED_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
 
 
 class Failure(NamedTuple):
@@ -53,6 +58,13 @@ class LocalCores(Workers):
     def __init__(self, count: int | None = None) -> None:
         self._count: int = count or loky.cpu_count()
 
+    def preload(self, *, there: str, here: str) -> None:
+        """Start the processes, which later jobs reuse, and have them import one module while this imports another."""
+        if self._count > 1:
+            for _ in range(self._count):
+                self._pool().submit(_import_for_good, there)
+            _import_for_good(here)
+
     def drain(self, queue: Queue[K, T]) -> Iterator[tuple[K, T | Failure]]:
         while queue and self._count == 1:
             key, job = queue.popleft()
@@ -69,9 +81,7 @@ class LocalCores(Workers):
         self, queue: Queue[K, T], at_once: int
     ) -> Generator[tuple[K, T], None, list[tuple[K, Callable[[], T]]]]:
         """Yield results until the queue is empty or a process dies, and return the jobs that were lost."""
-        pool = loky.get_reusable_executor(
-            self._count, timeout=300, initializer=_follow, initargs=(os.getpid(),), env=_ONE_THREAD
-        )
+        pool = self._pool()
         running: dict[Future[T], tuple[K, Callable[[], T]]] = {}
         try:
             with suppress(BrokenExecutor):
@@ -86,6 +96,23 @@ class LocalCores(Workers):
             if running:
                 pool.shutdown(kill_workers=True)
         return list(running.values())
+
+    def _pool(self) -> Any:
+        return loky.get_reusable_executor(
+            self._count, timeout=300, initializer=_follow, initargs=(os.getpid(),), env=_ONE_THREAD | _KEEP_FREED_MEMORY
+        )
+
+
+def _import_for_good(module: str) -> None:
+    """Import a module, and spare the garbage collector from searching all that it made, now and later."""
+    if module in sys.modules:
+        return
+    gc.disable()
+    try:
+        import_module(module)
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _follow(parent: int) -> None:
