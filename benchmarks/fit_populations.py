@@ -4,46 +4,73 @@ No other figure is computed. It starts from ``PEOPLE`` in each experiment's modu
 """
 
 import sys
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from importlib import import_module
+from typing import NamedTuple
 
 import numpy as np
 
 from muloop.studies.reproduce import EXPERIMENTS
+from muloop.studies.reproduce.claims import Scores
 from muloop.studies.reproduce.lab import Lab
+from muloop.studies.reproduce.reach import BALANCE
 from muloop.studies.running.workers import LocalCores
 
-ROUNDS = 5
-# The setting that gives the figure's mean, about how steeply, and the published SD over people where there is one.
+ROUNDS, NEAR = 6, 0.012
+
+
+def mean(subjects: Sequence[Scores], score: str) -> float:
+    """Return the figure itself."""
+    return np.mean([each[score] for each in subjects])
+
+
+def sd(subjects: Sequence[Scores], score: str) -> float:
+    """Return its spread over people."""
+    return np.std([each[score] for each in subjects], ddof=1)
+
+
+def balance(subjects: Sequence[Scores], score: str) -> float:
+    """Return how much more of it is owed to motion than to preparation."""
+    return mean(subjects, BALANCE)
+
+
+class Fit(NamedTuple):
+    """A setting, about how steeply it moves a statistic of the figure, and that statistic's published value."""
+
+    setting: str
+    slope: float
+    statistic: Callable[[Sequence[Scores], str], float] = mean
+    published: float | None = None
+    least: float = -np.inf
+
+
 FITS = {
-    "multilabel": ("aptitude", 0.27, 0.164),
-    "multiclass": ("aptitude", 0.25, 0.167),
-    "wheelchair": ("aptitude", 0.2, None),
-    "centre-out": ("kinematic_uv", 0.035, None),
-    "reach": ("movement_uv", 0.015, None),
-    "tracking": ("cursor_gaze_uv", 0.01, None),
+    "multilabel": [Fit("aptitude", 0.22), Fit("spread", 0.15, sd, 0.164, least=0.0)],
+    "multiclass": [Fit("aptitude", 0.2), Fit("spread", 0.15, sd, 0.167, least=0.0)],
+    "wheelchair": [Fit("aptitude", 0.16)],
+    "centre-out": [Fit("kinematic_uv", 0.035)],
+    "reach": [Fit("movement_uv", 0.012), Fit("movement_held", 0.3, balance, -0.01, least=0.0)],
+    "tracking": [Fit("cursor_gaze_uv", 0.015)],
 }
 
 
 def fit(name: str) -> None:
-    """Move the setting by the secant rule, and the spread with it, until the figure is met within a hundredth."""
-    experiment, (setting, slope, published_sd) = EXPERIMENTS[name], FITS[name]
+    """Move each setting along its slope until its statistic is met, or it can go no lower."""
+    experiment, fits = EXPERIMENTS[name], FITS[name]
     (claim,) = (each for each in import_module(type(experiment).__module__).CLAIMS if each.fitted)
-    people, earlier = experiment.people, None
+    people = experiment.people
     for _ in range(ROUNDS):
-        subjects = replace(experiment, people=people).measure(Lab(0, LocalCores(1)), {claim.score})
-        scores = np.array([each[claim.score] for each in subjects])
-        value, mean, sd = getattr(people, setting), scores.mean(), scores.std(ddof=1)
-        print(f"{name}: {setting}={value}, spread={people.spread} give {mean:.3f}, SD {sd:.3f}", flush=True)
-        spread_fits = not published_sd or abs(sd - published_sd) < 0.01 or (sd > published_sd and not people.spread)
-        if abs(claim.published - mean) < 0.01 and spread_fits:
+        subjects, moves = replace(experiment, people=people).measure(Lab(0, LocalCores()), {claim.score}), {}
+        for setting, slope, statistic, published, least in fits:
+            value, found = getattr(people, setting), statistic(subjects, claim.score)
+            short = (claim.published if published is None else published) - found
+            print(f"{name}: {setting}={value} gives a {statistic.__name__} of {found:.3f}", flush=True)
+            if abs(short) > NEAR and (moved := max(round(value + short / slope, 2), least)) != value:
+                moves[setting] = float(moved)
+        if not moves:
             return
-        if earlier and not published_sd:
-            slope = (mean - earlier[1]) / (value - earlier[0])
-        if not spread_fits:  # aptitude gives only part of the spread, so this overshoots on purpose
-            people = replace(people, spread=max(round(people.spread + 1.3 * (published_sd - sd) / slope, 2), 0.0))
-        people = replace(people, **{setting: round(value + (claim.published - mean) / slope, 2)})
-        earlier = value, mean
+        people = replace(people, **moves)
 
 
 if __name__ == "__main__":

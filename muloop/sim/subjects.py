@@ -14,6 +14,8 @@ from muloop.sim.sessions import USUAL_SESSION_DEPTH, USUAL_SESSION_DRIFT, Change
 Shift = Annotated[NonNegative, Field(le=0.05)]
 PerMinute = Annotated[NonNegative, Field(le=600)]
 
+SOURCE_RADIUS, SOURCE_TILT = 0.72, 0.2
+
 
 @dataclass(frozen=True, kw_only=True)
 class Subject(Changeable):
@@ -27,6 +29,10 @@ class Subject(Changeable):
         Depth for the beta rhythm, the feet and the tongue, as shares of that.
     idle_rise
         Extra mu power over a hand that is left out of the imagery, as a multiple of its depth.
+    idle_depth
+        The opposite: the share of its depth by which that hand's mu and beta fall all the same.
+    alpha_change
+        The factor on the power of occipital alpha while anything is imagined.
     depth_jitter
         Spread of the depth from one attempt to the next, as the SD of its logarithm.
     delay_s, delay_jitter_s, rise_s
@@ -52,6 +58,9 @@ class Subject(Changeable):
         Each electrode's own white noise, from 1 to 40 Hz.
     anatomy, source_spread_m
         Seed for the exact places and orientations of the sources, and the SD of each from under its electrode.
+    motor_radius, motor_tilt
+        How far the motor rhythms' dipoles lie from the head's centre, as a share of its radius, and the SD of the
+        tangent of their tilt. Deep and tilted ones show far from their electrode.
     movement_uv, kinematic_uv, error_uv
         Peak of the movement-related potential, size of the slow source at a hand speed of 0.1 m/s, and peak of
         the error potential.
@@ -86,6 +95,8 @@ class Subject(Changeable):
     feet_depth: Fraction = 0.5
     tongue_depth: Fraction = 0.8
     idle_rise: NonNegative = 0.0
+    idle_depth: Fraction = 0.0
+    alpha_change: Positive = 1.0
     depth_jitter: NonNegative = 0.2
     delay_s: NonNegative = 0.3
     delay_jitter_s: NonNegative = 0.1
@@ -108,6 +119,8 @@ class Subject(Changeable):
     sensor_uv: Positive = 0.8
     anatomy: Seed = 0
     source_spread_m: Shift = 0.004
+    motor_radius: Annotated[Finite, Field(ge=0.2, le=0.85)] = SOURCE_RADIUS
+    motor_tilt: NonNegative = SOURCE_TILT
 
     movement_uv: NonNegative = 8.0
     kinematic_uv: NonNegative = 3.0
@@ -133,7 +146,8 @@ class Subject(Changeable):
     def with_effects(self, share: float) -> "Subject":
         """Return the subject with ERD and slow potentials scaled. At 0, the brain says nothing of the mind."""
         effects = ("erd_depth", "movement_uv", "kinematic_uv", "error_uv")
-        return replace(self, **{name: share * getattr(self, name) for name in effects})
+        scaled = {name: share * getattr(self, name) for name in effects}
+        return replace(self, alpha_change=self.alpha_change**share, **scaled)
 
 
 EARLY_ONSET = {"delay_s": 0.1, "delay_jitter_s": 0.05, "rise_s": 0.15}

@@ -9,6 +9,7 @@ from numpy.random import Generator
 
 from muloop.core.arrays import Floats
 from muloop.core.intents import Intent
+from muloop.sim.eeg.approach import approach
 
 _DEEPEST = 0.95
 _REBOUND_S = 10.0
@@ -31,7 +32,7 @@ class Desynchronisation:
 
     After a delay, imagery takes its limb's rhythms exponentially down to ``1 - depth``. When it
     ends they recover, and a bump of extra power follows. Limbs act independently, so they superpose.
-    Only while another limb is imagined and its own is not, a rhythm goes up to ``1 + idle_rise``.
+    Only while another limb is imagined and its own is not, a rhythm goes to ``1 + idle_rise``, which may be a fall.
     """
 
     def __init__(
@@ -98,11 +99,25 @@ class Desynchronisation:
         self._from = self._suppression(np.array([float(elapsed)]))[:, 0]
         effort = vigour * self._rng.lognormal(-(self._depth_jitter**2) / 2, self._depth_jitter)
         engaged = np.where(was, self._to, np.minimum(effort * self._depth, _DEEPEST))
-        self._to = np.where(will, engaged, -effort * self._idle_rise if intent else 0.0)
-        self._time_constant = np.where(will, self._rise, self._recovery)
+        self._to = np.where(will, engaged, np.minimum(-effort * self._idle_rise, _DEEPEST) if intent else 0.0)
+        self._time_constant = np.where(will | (self._to > 0), self._rise, self._recovery)
 
         released = (was & ~will) * self._from.clip(0) * (_COMBINED_REBOUND if len(self._acting) > 1 else 1.0)
         unspent = self._rebounds[:, elapsed:]
         self._rebounds = released[:, None] * self._bump
         self._rebounds[:, : unspent.shape[1]] += unspent
         self._acting, self._changed_at = intent, self._now
+
+
+class Attention:
+    """The power of occipital alpha relative to rest, as a stream. It tends to ``change`` while anything is imagined."""
+
+    def __init__(self, change: float, time_constant_s: float, rate_hz: float) -> None:
+        self._change, self._time_constant = change, time_constant_s * rate_hz
+        self._level = 1.0
+
+    def read(self, intent: Intent, samples: int) -> Floats:
+        """Return the power gains for the next samples."""
+        levels = approach(self._level, self._change if intent else 1.0, self._time_constant, samples)
+        self._level = float(levels[-1])
+        return levels[:-1]

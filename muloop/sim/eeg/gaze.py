@@ -6,6 +6,7 @@ import numpy as np
 
 from muloop.core.arrays import Floats
 from muloop.core.intents import DIRECTIONS, Intent, Mind
+from muloop.sim.eeg.approach import approach
 from muloop.sim.eeg.head import standard_head
 from muloop.sim.subjects import Subject
 
@@ -40,13 +41,7 @@ class Gaze:
         """Return microvolts, shape (2, samples)."""
         side = np.sum([(0, 0), *(DIRECTIONS[limb] for limb in Intent if limb in mind.intent)], axis=0)
         held_m = _RECENTRING_S * np.array(mind.velocity[:2] or (0.0, 0.0))
-        on_cue = self._approach(self._on_cue, self._at_cue_uv * side, _SACCADE_S, samples)
-        on_cursor = self._approach(self._on_cursor, self._per_m_uv * held_m, _RECENTRING_S, samples)
+        on_cue = approach(self._on_cue, self._at_cue_uv * side[:, None], _SACCADE_S * self._rate_hz, samples)
+        on_cursor = approach(self._on_cursor, self._per_m_uv * held_m[:, None], _RECENTRING_S * self._rate_hz, samples)
         self._on_cue, self._on_cursor = on_cue[:, -1:], on_cursor[:, -1:]
         return (on_cue + on_cursor)[:, :-1].astype(np.float32)
-
-    def _approach(self, level: Floats, goal: Floats, time_constant_s: float, samples: int) -> Floats:
-        """Return the levels at each sample, and at the one after."""
-        left = np.exp(np.arange(samples + 1) / (-time_constant_s * self._rate_hz))
-        levels: Floats = goal[:, None] + (level - goal[:, None]) * left
-        return levels

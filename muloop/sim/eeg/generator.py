@@ -14,7 +14,7 @@ from muloop.core.errors import InputError
 from muloop.core.intents import Intent, Mind
 from muloop.core.montages import MONTAGES, Montage, clean_name, find_montage
 from muloop.sim.eeg.artefacts import Artefacts
-from muloop.sim.eeg.erd import Desynchronisation, Response
+from muloop.sim.eeg.erd import Attention, Desynchronisation, Response
 from muloop.sim.eeg.gaze import Gaze
 from muloop.sim.eeg.head import standard_head
 from muloop.sim.eeg.noise import Tape, white_noise
@@ -108,6 +108,7 @@ class SyntheticEEG:
             rate_hz=rate_hz,
             rng=effort_rng,
         )
+        self._attention = Attention(s.alpha_change, s.rise_s, rate_hz) if s.alpha_change != 1 else None
         self._samples = self._samples_with_feedback = 0
 
     def read(self, mind: Mind, samples: int) -> Floats:
@@ -117,7 +118,11 @@ class SyntheticEEG:
         rhythms = resting[channels : channels + len(MOTOR_RHYTHMS)] * gains
         patterns = self._patterns
         eeg: Floats = resting[:channels] + patterns.motor @ rhythms
-        lagging = gaze = rhythms[:0]
+        alpha, lagging, gaze = resting[channels + len(rhythms) :], rhythms[:0], rhythms[:0]
+        if self._attention:
+            change = alpha * (np.sqrt(self._attention.read(mind.intent, samples), dtype=np.float32) - 1)
+            eeg += patterns.alpha @ change
+            alpha = alpha + change
         if (potentials := self._slow.read(mind, samples)) is not None:
             eeg += patterns.slow @ potentials
         if patterns.lagging.size:
@@ -128,7 +133,6 @@ class SyntheticEEG:
             eeg += patterns.gaze @ gaze
         if self.truth:
             potentials = np.zeros((len(SLOW_SITES), samples)) if potentials is None else potentials
-            alpha = resting[channels + len(rhythms) :]
             self.truth.note_sources(np.vstack([rhythms, alpha, potentials, lagging, gaze]), envelopes)
         self._samples += samples
         self._samples_with_feedback += samples * bool(mind.feedback)
@@ -154,11 +158,14 @@ class SyntheticEEG:
         for rhythm in MOTOR_RHYTHMS:
             limb = rhythm.limb or Intent.REST
             depth = s.erd_depth * {Intent.FEET: s.feet_depth, Intent.TONGUE: s.tongue_depth}.get(limb, 1)
+            idle_change = depth if limb in Intent.LEFT_HAND | Intent.RIGHT_HAND else 0.0
             if rhythm.band == "mu":
-                idle_rise = s.idle_rise * depth if limb in Intent.LEFT_HAND | Intent.RIGHT_HAND else 0.0
-                responses.append(Response(limb, depth, s.mu_recovery_s, s.mu_rebound * depth, 4.0, idle_rise))
+                idle_change *= s.idle_rise - s.idle_depth
+                responses.append(Response(limb, depth, s.mu_recovery_s, s.mu_rebound * depth, 4.0, idle_change))
             else:
-                responses.append(Response(limb, s.beta_depth * depth, s.beta_recovery_s, s.beta_rebound * depth, 1.0))
+                idle_change *= -s.idle_depth * s.beta_depth
+                rebound = s.beta_rebound * depth
+                responses.append(Response(limb, s.beta_depth * depth, s.beta_recovery_s, rebound, 1.0, idle_change))
         return responses
 
     def _resting_blocks(self, source_rng: Generator, sensor_rng: Generator, artefacts: Artefacts) -> Iterator[Floats]:

@@ -27,7 +27,7 @@ class Head:
         self._electrodes = _unit(np.array([channel["loc"][:3] for channel in info["chs"]]) - sphere["r0"])
         self._row = {name: row for row, name in enumerate(cap.ch_names)}
 
-        fields = self._lead_field(_BACKGROUND_DEPTH * _spread_evenly(_BACKGROUND_DIPOLES)).reshape(len(self._row), -1)
+        fields = self.lead_field(_BACKGROUND_DEPTH * _spread_evenly(_BACKGROUND_DIPOLES)).reshape(len(self._row), -1)
         self._background = fields / np.linalg.norm(fields[self._row["Cz"]])
 
     def rows(self, channels: Sequence[str]) -> list[int]:
@@ -46,7 +46,7 @@ class Head:
 
     def patterns(self, places: Floats, orientations: Floats, channels: Sequence[str]) -> Floats:
         """Return dipoles' scalp patterns, shape (channels, dipoles), each 1 at its peak over the whole scalp."""
-        fields = np.einsum("cdk,dk->cd", self._lead_field(places), orientations)
+        fields = np.einsum("cdk,dk->cd", self.lead_field(places), orientations)
         patterns: Floats = (fields / np.abs(fields).max(axis=0))[self.rows(channels)]
         return patterns
 
@@ -62,7 +62,7 @@ class Head:
         covariance: Floats = fields @ fields.T
         return covariance
 
-    def _lead_field(self, places: Floats) -> Floats:
+    def lead_field(self, places: Floats) -> Floats:
         """Return each electrode's potential for dipoles along x, y and z, up to a factor: (electrodes, dipoles, 3).
 
         A few dipoles in a uniform sphere stand in for one under the layers (Berg and Scherg 1994), as in MNE's own

@@ -5,6 +5,7 @@ from scipy import signal
 
 from muloop.core.arrays import Floats
 from muloop.core.intents import Mind
+from muloop.sim.eeg.approach import approach
 from muloop.sim.subjects import Subject
 
 SLOW_SITES = {"movement": "C3", "velocity x": "CP3", "velocity y": "FC1", "error": "FCz"}
@@ -55,8 +56,7 @@ class SlowPotentials:
 
     def _movement(self, share: float, time_constant_s: float, samples: int) -> Floats:
         goal = share * self._subject.movement_uv
-        left = np.exp(np.arange(samples + 1) / (-time_constant_s * self._rate_hz))
-        levels: Floats = goal + (self._level - goal) * left
+        levels = approach(self._level, goal, time_constant_s * self._rate_hz, samples)
         self._level = float(levels[-1])
         return levels[:-1]
 

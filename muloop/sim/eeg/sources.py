@@ -12,16 +12,14 @@ from muloop.sim.eeg.gaze import GAZE_SOURCES, gaze_patterns
 from muloop.sim.eeg.head import standard_head
 from muloop.sim.eeg.resting import MOTOR_RHYTHMS, RHYTHMS
 from muloop.sim.eeg.slow_potentials import SLOW_SITES
-from muloop.sim.subjects import Subject
+from muloop.sim.subjects import SOURCE_RADIUS, SOURCE_TILT, Subject
 
 CAP_DIRECTIONS = 8
 
 _SITES = [*(rhythm.site for rhythm in RHYTHMS), *SLOW_SITES.values()]
 _NAMES = [f"{kind} {site}" for kind, site in zip([*(r.band for r in RHYTHMS), *SLOW_SITES], _SITES, strict=True)]
-_SOURCE_DEPTH = 0.72  # of the head's radius
 _HEAD_RADIUS_M = 0.095
-_TILT_SD = 0.2
-_BEHIND = Rotation.from_rotvec([0.02 / (_SOURCE_DEPTH * _HEAD_RADIUS_M), 0, 0])  # by 20 mm
+_BEHIND = Rotation.from_rotvec([0.02 / (SOURCE_RADIUS * _HEAD_RADIUS_M), 0, 0])  # by 20 mm
 _LEADING, _LAGGING = 0.8, 0.6  # their squares add up to one
 
 
@@ -45,9 +43,10 @@ def source_patterns(subject: Subject, channels: Sequence[str], cap_direction: in
     """Return each brain source as a dipole of its own. Shifting the cap turns the brain the other way."""
     head, rng = standard_head(), np.random.default_rng(subject.anatomy)
     outwards = np.array([head.towards(site) for site in _SITES])
+    is_motor = np.arange(len(_SITES))[:, None] < len(MOTOR_RHYTHMS)
     places = outwards + rng.normal(0, subject.source_spread_m / _HEAD_RADIUS_M, outwards.shape)
-    places *= _SOURCE_DEPTH / np.linalg.norm(places, axis=1, keepdims=True)
-    orientations = outwards + rng.normal(0, _TILT_SD, outwards.shape)
+    places *= np.where(is_motor, subject.motor_radius, SOURCE_RADIUS) / np.linalg.norm(places, axis=1, keepdims=True)
+    orientations = outwards + rng.normal(0, np.where(is_motor, subject.motor_tilt, SOURCE_TILT), outwards.shape)
     if subject.phase_lag_s:
         places, orientations = (
             np.vstack([each, _BEHIND.apply(each[: len(MOTOR_RHYTHMS)])]) for each in (places, orientations)

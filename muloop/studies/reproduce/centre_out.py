@@ -81,7 +81,7 @@ class CentreOut:
         How often each level of chance is drawn for each subject.
     """
 
-    subjects: int = 8
+    subjects: int = 24
     trials: int = 50
     repeats: int = 3
     imagined_share: float = Task.imagined_share

@@ -1,7 +1,7 @@
 """What every experiment is given: a seed, workers and simulated people."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import ClassVar, NamedTuple, Protocol, TypeVar
 
@@ -26,6 +26,10 @@ class Volunteer(NamedTuple):
 
     subject: Subject
     seeds: Sequence[int]
+
+    def on_day(self, day: int) -> Subject:
+        """Return the subject as they are in the session of some day, from 0."""
+        return replace(self.subject, session=day)
 
 
 @dataclass(frozen=True)

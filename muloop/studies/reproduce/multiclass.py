@@ -21,7 +21,7 @@ from muloop.studies.reproduce.populations import Population, described
 from muloop.studies.reproduce.retests import Wanted, answer
 from muloop.studies.reproduce.trials import Split, Trials
 
-PEOPLE = Population(aptitude=-0.55, spread=0.89)
+PEOPLE = Population(aptitude=0.5, spread=0.8)
 
 _SESSIONS, _TESTED = 2, 0.2
 _FRAMES = SignalPath(window_s=2.0, onset_s=0.5, hop_s=0.5)
@@ -38,7 +38,7 @@ _LEAK = Reason(
     "Overlapping frames of one trial stand on both sides of the split, as the work seems to have had them. The more "
     "features a method has, the better its SVM recognises the trial.",
     "each trial stays on one side",
-    {"whole_trials": True},
+    {"leaky": True},
 )
 _TIES = Reason(
     "The work seems to have scored a vote as right if half the frames named the true class, which settles every tie by "
@@ -74,18 +74,18 @@ class Multiclass:
     ----------
     trials
         Of each class in each of two sessions.
-    whole_trials
-        Keep the frames of a trial on one side of the split.
+    leaky
+        Split the frames at random, so that a trial stands on both sides.
     lenient
         Score a vote as right if half the frames name the true class.
     boosting
         Stands in for the classifier of frames side by side.
     """
 
-    subjects: int = 9
+    subjects: int = 18
     trials: int = 72
     people: Population = PEOPLE
-    whole_trials: bool = False
+    leaky: bool = False
     lenient: bool = False
     boosting: Any = None
     sweep: Lapses = field(default_factory=Lapses)
@@ -110,12 +110,12 @@ class Multiclass:
         return lab.study("Comparing features", partial(self._compare, wanted), self.subjects, self.people)
 
     def _compare(self, wanted: Wanted, person: Volunteer) -> Scores:
-        record = partial(synthesize, person.subject, "graz22", CLASSES, self.trials, rate_hz=RATE_HZ)
-        runs = [record(seed=seed) for seed in person.seeds[:_SESSIONS]]
+        record = partial(synthesize, montage="graz22", classes=CLASSES, trials=self.trials, rate_hz=RATE_HZ)
+        runs = [record(person.on_day(day), seed=seed) for day, seed in enumerate(person.seeds[:_SESSIONS])]
         scores: dict[str, float] = {}
         if extractors := [name for name in wanted if name in _EXTRACTORS]:
             cut = Trials.of(runs, CLASSES, _FRAMES)
-            if not self.whole_trials:
+            if self.leaky:
                 cut = cut._replace(trial=np.arange(len(cut.y)))
             split = _random_fifth(cut, person)
             scores |= {name: cut.accuracy(self._decoder("nam", name), [split]) for name in extractors}

@@ -20,7 +20,8 @@ from muloop.studies.reproduce.populations import Population, described
 from muloop.studies.reproduce.retests import Wanted, answer
 from muloop.studies.reproduce.trials import Trials, one_window
 
-PEOPLE = Population(aptitude=-0.06, spread=0.24)
+PEOPLE = Population(aptitude=0.2, spread=0.4, settings={"idle_depth": 0.0, "idle_rise": 0.15})
+"""The work found that mu rises over its people's idle hand."""
 
 _CLASSES, _PATH, _RUNS = parse_labels(COMBINED_CLASSES), one_window(0.5, 4.5), 3
 _COMPARING = "Comparing schemes"
@@ -81,8 +82,8 @@ class Multilabel:
         Give all the feedback sessions to the best of the people, in place of one each to experts.
     """
 
-    subjects: int = 14
-    feedback_subjects: int = 8
+    subjects: int = 26
+    feedback_subjects: int = 16
     trials: int = 10
     folds: int = 6
     people: Population = PEOPLE

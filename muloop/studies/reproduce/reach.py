@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import ClassVar
 
+import numpy as np
 from sklearn.model_selection import KFold
 
 from muloop.core.settings import parse_labels
@@ -17,10 +18,11 @@ from muloop.studies.reproduce.populations import STARING, Population, described
 from muloop.studies.reproduce.retests import Wanted, answer
 from muloop.studies.reproduce.trials import Trials
 
-PEOPLE = Population(movement_uv=18.38, settings=STARING)
+PEOPLE = Population(movement_uv=18.38, movement_held=0.5, settings=STARING)
 
 _STAGES = "rest,preparation,motion"
 _PLAIN = "plain"
+BALANCE = "recall of motion less that of preparation"
 
 _HELD = Reason(
     "The simulated movement potential keeps growing when the arm starts, so motion lies farthest from rest.",
@@ -69,5 +71,9 @@ class Reach:
             trials = Trials.of([run], parse_labels(_STAGES if name == _PLAIN else name), path_of(decoder))
             rows = trials.trial.reshape(self.reaches, -1)
             splits = ((rows[fitting].ravel(), rows[test].ravel()) for fitting, test in KFold(self.folds).split(rows))
-            scores[name] = trials.accuracy(decoder, splits)
+            score = trials.score(decoder, splits)
+            scores[name] = score.accuracy
+            if name == _STAGES:
+                _, preparation, motion = np.diag(score.confusion) / self.reaches
+                scores[BALANCE] = motion - preparation
         return scores

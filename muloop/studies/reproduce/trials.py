@@ -13,6 +13,7 @@ from muloop.core.montages import Montage
 from muloop.core.recordings import Recording
 from muloop.decoders import SignalPath
 from muloop.decoders.base import fit_grouped
+from muloop.decoders.scoring import Score
 from muloop.decoders.training import labelled_windows, prepare, trial_windows
 
 Split = tuple[Integers, Integers]
@@ -39,10 +40,15 @@ class Trials(NamedTuple):
         prepare(decoder, self.montage, self.classes, seed=0)
         return fit_grouped(decoder, self.X[rows], self.y[rows], self.trial[rows])
 
+    def score(self, decoder: Any, splits: Iterable[Split]) -> Score:
+        """Return how each split's test rows are decided by a fit to its other rows."""
+        pairs = [(self.y[test], self.fitted(decoder, fitting).predict(self.X[test])) for fitting, test in splits]
+        truth, decided = np.hstack(pairs)
+        return Score.of(truth, decided, len(self.classes))
+
     def accuracy(self, decoder: Any, splits: Iterable[Split]) -> float:
-        """Return the share of all the splits' test rows that a fit to their other rows decides rightly."""
-        right = [self.fitted(decoder, fitting).predict(self.X[test]) == self.y[test] for fitting, test in splits]
-        return float(np.concatenate(right).mean())
+        """Return the share of that `score` which is right."""
+        return self.score(decoder, splits).accuracy
 
 
 def one_window(start_s: float, end_s: float) -> SignalPath:

@@ -16,13 +16,14 @@ from muloop.decoders.training import path_of
 from muloop.decoders.works.avelar import wheelchair_decoder
 from muloop.loop.synthesis import synthesize
 from muloop.paradigms import CueProtocol
+from muloop.studies.reproduce import multiclass
 from muloop.studies.reproduce.claims import NUMBER, Claim, Reason, Reproduction, Scores
 from muloop.studies.reproduce.lab import RATE_HZ, Lab, Volunteer
 from muloop.studies.reproduce.populations import Population, described
 from muloop.studies.reproduce.retests import Wanted, answer
 from muloop.studies.reproduce.trials import Trials
 
-PEOPLE = Population(aptitude=1.3, spread=0.4)
+PEOPLE = replace(multiclass.PEOPLE, aptitude=1.0)
 
 _IMAGINED = (Intent.LEFT_HAND, Intent.RIGHT_HAND, Intent.FEET)
 _PAIRS = ((Intent.LEFT_HAND, Intent.RIGHT_HAND), (Intent.LEFT_HAND, Intent.FEET), (Intent.FEET, Intent.RIGHT_HAND))
@@ -80,15 +81,12 @@ class Wheelchair:
     ----------
     cap_trials, headset_trials
         Of each limb in each session.
-    best_pair
-        Try all three pairs of limbs, and report the one that does best on the test session. Otherwise the hands.
     """
 
-    subjects: int = 9
+    subjects: int = 24
     cap_trials: int = 72
     headset_trials: int = 20
     people: Population = PEOPLE
-    best_pair: bool = False
     source: ClassVar[str] = "Avelar et al. (2024)"
     title: ClassVar[str] = "The wheelchair decoder on a research cap and a consumer headset"
 
@@ -122,18 +120,15 @@ class Wheelchair:
         return scores
 
     def _wear(self, rig: Rig, person: Volunteer, trials: int, wanted: set[str]) -> Scores:
-        record = partial(synthesize, person.subject, rig.montage, _IMAGINED, trials, protocol=rig.cues, rate_hz=RATE_HZ)
-        runs = [_epochs(record(seed=seed), rig) for seed in person.seeds[: rig.sessions]]
+        record = partial(synthesize, classes=_IMAGINED, trials=trials, protocol=rig.cues, rate_hz=RATE_HZ)
+        days = enumerate(person.seeds[: rig.sessions])
+        runs = [_epochs(record(person.on_day(day), rig.montage, seed=seed), rig) for day, seed in days]
         scores: dict[str, float] = {}
         if wanted - {"spectra"}:
-            scores |= self._best(wheelchair_decoder(classifiers=rig.classifiers, combination="hard-vote"), runs)
+            scores |= _best_pair(wheelchair_decoder(classifiers=rig.classifiers, combination="hard-vote"), runs)
         if "spectra" in wanted:
-            scores["spectra"] = self._best(wheelchair_decoder("psd-1", combination="one"), runs)["f1"]
+            scores["spectra"] = _best_pair(wheelchair_decoder("psd-1", combination="one"), runs)["f1"]
         return scores
-
-    def _best(self, decoder: Any, runs: Sequence[Recording]) -> Scores:
-        each = (_score(decoder, runs, pair) for pair in (_PAIRS if self.best_pair else _PAIRS[:1]))
-        return max(each, key=lambda scores: scores["f1"])
 
 
 def _epochs(run: Recording, rig: Rig) -> Recording:
@@ -142,6 +137,11 @@ def _epochs(run: Recording, rig: Rig) -> Recording:
     imagery = [Trial(label, cue + onset, cue + onset + length) for label, cue, _ in run.trials]
     neutral = [Trial(Intent.REST, cue - length, cue) for _, cue, _ in run.trials[:: len(_IMAGINED)]]
     return replace(run, trials=tuple(sorted(imagery + neutral, key=lambda trial: trial.start)))
+
+
+def _best_pair(decoder: Any, runs: Sequence[Recording]) -> Scores:
+    """Return the scores of the pair of limbs that does best on the test session, as the work did."""
+    return max((_score(decoder, runs, pair) for pair in _PAIRS), key=lambda scores: scores["f1"])
 
 
 def _score(decoder: Any, runs: Sequence[Recording], pair: tuple[Intent, Intent]) -> Scores:
