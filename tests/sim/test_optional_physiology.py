@@ -36,6 +36,38 @@ def test_mu_rises_over_an_idle_hand_only_while_another_limb_is_imagined():
     assert feet == pytest.approx(1)
 
 
+def test_mu_and_beta_fall_over_an_idle_hand_by_a_share_of_their_depth():
+    envelopes = read(replace(STEADY, idle_depth=0.25, beta_depth=0.5), [(LEFT, 15), (Mind(), 20)])[1].envelopes
+    imagining, resting = envelopes[:6, [15 * RATE - 1, -1]].T
+    assert imagining == pytest.approx([0.8, 1, 0.2, 0.9, 1, 0.6], abs=0.01)  # mu and then beta, at C3, Cz and C4
+    assert resting == pytest.approx(1, abs=0.01)
+
+
+@pytest.mark.parametrize("change", [0.25, 4.0])
+def test_occipital_alpha_changes_while_anything_is_imagined(change):
+    only_alpha = replace(STEADY, mu_uv=0, beta_uv=0, background_uv=0, sensor_uv=1e-4)
+    script = [(Mind(), 5), (FEET, 10), (Mind(), 10)]
+    (plain, _), (changed, truth) = (read(replace(only_alpha, alpha_change=each), script, ["O1"]) for each in (1, change))
+    gains = changed.reshape(5, -1).var(axis=1) / plain.reshape(5, -1).var(axis=1)
+    assert gains[::2] == pytest.approx([1, change, 1], rel=0.01)
+    assert truth.patterns @ truth.sources == pytest.approx(changed, abs=0.01)
+
+
+def test_a_subject_without_effects_keeps_their_alpha():
+    assert replace(STEADY, alpha_change=0.3).with_effects(0).alpha_change == 1
+
+
+@pytest.mark.parametrize("setting", [{"motor_radius": 0.5}, {"motor_tilt": 1.0}])
+def test_deep_or_tilted_motor_sources_show_further_away_and_move_no_other(setting):
+    def patterns(**more):
+        subjects = (replace(STEADY, anatomy=seed, **more) for seed in range(8))
+        return np.abs([read(each, [(Mind(), 0.1)], ["F7", "P7", "O1"])[1].patterns for each in subjects])
+
+    plain, changed = patterns(), patterns(**setting)
+    assert changed[..., 0].mean() > 1.3 * plain[..., 0].mean()
+    assert np.array_equal(changed[..., 8:], plain[..., 8:])
+
+
 def test_an_early_onset_is_nearly_whole_half_a_second_after_the_intent():
     usual, early = (read(each, [(RIGHT, 0.5)])[1].envelopes[0, -1] for each in (STEADY, configure(STEADY, EARLY_ONSET)))
     assert early < 0.3 < 0.6 < usual
