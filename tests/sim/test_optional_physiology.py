@@ -47,7 +47,9 @@ def test_mu_and_beta_fall_over_an_idle_hand_by_a_share_of_their_depth():
 def test_occipital_alpha_changes_while_anything_is_imagined(change):
     only_alpha = replace(STEADY, mu_uv=0, beta_uv=0, background_uv=0, sensor_uv=1e-4)
     script = [(Mind(), 5), (FEET, 10), (Mind(), 10)]
-    (plain, _), (changed, truth) = (read(replace(only_alpha, alpha_change=each), script, ["O1"]) for each in (1, change))
+    (plain, _), (changed, truth) = (
+        read(replace(only_alpha, alpha_change=each), script, ["O1"]) for each in (1, change)
+    )
     gains = changed.reshape(5, -1).var(axis=1) / plain.reshape(5, -1).var(axis=1)
     assert gains[::2] == pytest.approx([1, change, 1], rel=0.01)
     assert truth.patterns @ truth.sources == pytest.approx(changed, abs=0.01)

@@ -1,12 +1,24 @@
-"""The boosting of Hoang (2014) as it is printed, fault included. It serves only to test the reason for a miss."""
+"""Two methods of Hoang (2014) as they are printed, faults included. They serve only to test the reason for a miss."""
 
 import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.tree import DecisionTreeClassifier
 
 from muloop.core.arrays import Floats, Integers
+from muloop.decoders.base import Labels
+from muloop.decoders.features.acpc import JacobiACPC
+from muloop.decoders.features.csp import class_covariances
 
 _ROUNDS = 200
+
+
+class UnwhitenedJacobi(JacobiACPC):
+    """Finds its rotation in the whitened signal, but applies it to the channels themselves."""
+
+    def _fit(self, X: Floats, y: Labels, groups: Integers) -> None:
+        super()._fit(X, y, groups)
+        variances, axes = np.linalg.eigh(class_covariances(X, y, shrinkage=0, equalise=False).sum(axis=0))
+        self.filters_ = self.filters_ @ (axes * np.sqrt(variances.clip(0)))[:, ::-1]
 
 
 class TwoClassBoosting(ClassifierMixin, BaseEstimator):  # type: ignore[misc]

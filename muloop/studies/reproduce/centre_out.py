@@ -23,7 +23,7 @@ from muloop.studies.reproduce.lab import Lab, Volunteer
 from muloop.studies.reproduce.populations import STARING, Population, described
 from muloop.studies.reproduce.retests import Wanted, answer
 
-PEOPLE = Population(kinematic_uv=4.96, settings=STARING)
+PEOPLE = Population(kinematic_uv=6.08, settings=STARING)
 
 RATE_HZ = 120.0
 """At which ten lags of one sample span the work's 80 ms."""

@@ -13,7 +13,7 @@ from muloop.decoders.classifiers.aggregate import frames
 from muloop.decoders.classifiers.by_name import Grid
 from muloop.decoders.works.hoang import build
 from muloop.loop.synthesis import synthesize
-from muloop.studies.reproduce.as_printed import TwoClassBoosting
+from muloop.studies.reproduce.as_printed import TwoClassBoosting, UnwhitenedJacobi
 from muloop.studies.reproduce.claims import POINTS, Claim, Reason, Reproduction, Scores
 from muloop.studies.reproduce.lab import RATE_HZ, Lab, Volunteer
 from muloop.studies.reproduce.lapses import CLASSES, WHOLE_TRIAL, Lapses
@@ -21,7 +21,7 @@ from muloop.studies.reproduce.populations import Population, described
 from muloop.studies.reproduce.retests import Wanted, answer
 from muloop.studies.reproduce.trials import Split, Trials
 
-PEOPLE = Population(aptitude=0.5, spread=0.8)
+PEOPLE = Population(aptitude=0.43, spread=0.68)
 
 _SESSIONS, _TESTED = 2, 0.2
 _FRAMES = SignalPath(window_s=2.0, onset_s=0.5, hop_s=0.5)
@@ -49,7 +49,7 @@ _TIES = Reason(
 _BOOSTING = Reason(
     "The work's boosting has the weights for two classes, which turn negative with four. Ours is SAMME.",
     "the work's weights, until a tree is wrong half the time",
-    {"boosting": TwoClassBoosting()},
+    {"printed_boosting": True},
 )
 CLAIMS = (
     *(
@@ -78,8 +78,8 @@ class Multiclass:
         Split the frames at random, so that a trial stands on both sides.
     lenient
         Score a vote as right if half the frames name the true class.
-    boosting
-        Stands in for the classifier of frames side by side.
+    printed_boosting, printed_jacobi
+        Run that method as the work prints it.
     """
 
     subjects: int = 18
@@ -87,7 +87,8 @@ class Multiclass:
     people: Population = PEOPLE
     leaky: bool = False
     lenient: bool = False
-    boosting: Any = None
+    printed_boosting: bool = False
+    printed_jacobi: bool = False
     sweep: Lapses = field(default_factory=Lapses)
     source: ClassVar[str] = "Hoang (2014)"
     title: ClassVar[str] = "Common principal components and aggregate models"
@@ -144,8 +145,10 @@ class Multiclass:
 
     def _decoder(self, scheme: str, extractor: str) -> Any:
         decoder = build(scheme, extractor, grid=_GRID)
-        if scheme == "fam" and self.boosting:
-            decoder.set_params(classifier=self.boosting)
+        if scheme == "fam" and self.printed_boosting:
+            decoder.set_params(classifier=TwoClassBoosting())
+        if extractor == "acpc-jacobi" and self.printed_jacobi:
+            decoder.set_params(extractor=UnwhitenedJacobi())
         return decoder
 
 

@@ -20,7 +20,7 @@ from muloop.studies.reproduce.populations import Population, described
 from muloop.studies.reproduce.retests import Wanted, answer
 from muloop.studies.reproduce.trials import Trials, one_window
 
-PEOPLE = Population(aptitude=0.2, spread=0.4, settings={"idle_depth": 0.0, "idle_rise": 0.15})
+PEOPLE = Population(aptitude=0.2, spread=0.64, settings={"idle_depth": 0.0, "idle_rise": 0.15})
 """The work found that mu rises over its people's idle hand."""
 
 _CLASSES, _PATH, _RUNS = parse_labels(COMBINED_CLASSES), one_window(0.5, 4.5), 3

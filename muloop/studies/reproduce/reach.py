@@ -18,7 +18,7 @@ from muloop.studies.reproduce.populations import STARING, Population, described
 from muloop.studies.reproduce.retests import Wanted, answer
 from muloop.studies.reproduce.trials import Trials
 
-PEOPLE = Population(movement_uv=18.38, movement_held=0.5, settings=STARING)
+PEOPLE = Population(movement_uv=34.78, movement_held=0.58, settings=STARING)
 
 _STAGES = "rest,preparation,motion"
 _PLAIN = "plain"
