@@ -48,7 +48,7 @@ class Fit(NamedTuple):
 FITS = {
     "multilabel": [Fit("aptitude", 0.22), Fit("spread", 0.15, sd, 0.164, least=0.0)],
     "multiclass": [Fit("aptitude", 0.2), Fit("spread", 0.15, sd, 0.167, least=0.0)],
-    "wheelchair": [Fit("aptitude", 0.16)],
+    "wheelchair": [Fit("aptitude", 0.09)],
     "centre-out": [Fit("kinematic_uv", 0.035)],
     "reach": [Fit("movement_uv", 0.012), Fit("movement_held", 0.3, balance, -0.01, least=0.0)],
     "tracking": [Fit("cursor_gaze_uv", 0.015)],

@@ -23,7 +23,7 @@ from muloop.studies.reproduce.populations import Population, described
 from muloop.studies.reproduce.retests import Wanted, answer
 from muloop.studies.reproduce.trials import Trials
 
-PEOPLE = replace(multiclass.PEOPLE, aptitude=1.0)
+PEOPLE = replace(multiclass.PEOPLE, aptitude=1.6)
 
 _IMAGINED = (Intent.LEFT_HAND, Intent.RIGHT_HAND, Intent.FEET)
 _PAIRS = ((Intent.LEFT_HAND, Intent.RIGHT_HAND), (Intent.LEFT_HAND, Intent.FEET), (Intent.FEET, Intent.RIGHT_HAND))
@@ -120,9 +120,8 @@ class Wheelchair:
         return scores
 
     def _wear(self, rig: Rig, person: Volunteer, trials: int, wanted: set[str]) -> Scores:
-        record = partial(synthesize, classes=_IMAGINED, trials=trials, protocol=rig.cues, rate_hz=RATE_HZ)
-        days = enumerate(person.seeds[: rig.sessions])
-        runs = [_epochs(record(person.on_day(day), rig.montage, seed=seed), rig) for day, seed in days]
+        record = partial(synthesize, person.subject, rig.montage, _IMAGINED, trials, protocol=rig.cues, rate_hz=RATE_HZ)
+        runs = [_epochs(record(seed=seed), rig) for seed in person.seeds[: rig.sessions]]
         scores: dict[str, float] = {}
         if wanted - {"spectra"}:
             scores |= _best_pair(wheelchair_decoder(classifiers=rig.classifiers, combination="hard-vote"), runs)
