@@ -31,7 +31,7 @@ def sd(subjects: Sequence[Scores], score: str) -> float:
 
 
 def balance(subjects: Sequence[Scores], score: str) -> float:
-    """Return how much more of it is owed to motion than to preparation."""
+    """Return by how much the recall of rest exceeds it."""
     return mean(subjects, BALANCE)
 
 
@@ -50,7 +50,7 @@ FITS = {
     "multiclass": [Fit("aptitude", 0.2), Fit("spread", 0.15, sd, 0.167, least=0.0)],
     "wheelchair": [Fit("aptitude", 0.09)],
     "centre-out": [Fit("kinematic_uv", 0.035)],
-    "reach": [Fit("movement_uv", 0.012), Fit("movement_held", 0.3, balance, -0.01, least=0.0)],
+    "reach": [Fit("movement_uv", 0.008), Fit("movement_held", 0.3, balance, -0.022, least=0.0)],
     "tracking": [Fit("cursor_gaze_uv", 0.015)],
 }
 

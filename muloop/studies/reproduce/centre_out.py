@@ -56,7 +56,13 @@ CLAIMS = (
         claim
         for targets, published in _ACTIVE.items()
         for claim in (
-            Claim(f"Active, {targets} targets", published, f"real {targets}", fitted=targets == _TARGETS),
+            Claim(
+                f"Active, {targets} targets",
+                published,
+                f"real {targets}",
+                fitted=targets == _TARGETS,
+                if_below=_PURSUIT,
+            ),
             _chance(targets, "shuffled"),
             _chance(targets, "random"),
         )

@@ -35,10 +35,15 @@ _EXTRACTORS = {
 }
 
 _LEAK = Reason(
-    "Overlapping frames of one trial stand on both sides of the split, as the work seems to have had them. The more "
-    "features a method has, the better its SVM recognises the trial.",
-    "each trial stays on one side",
+    "The work may have split overlapping frames at random. An SVM can then recognise the trial, and 2PCA's features "
+    "lend themselves to that, as they do on real recordings.",
+    "that split",
     {"leaky": True},
+)
+_UNWHITENED = Reason(
+    "As printed, the work finds its rotation after whitening, and applies it without.",
+    "the rotation alone",
+    {"printed_jacobi": True},
 )
 _TIES = Reason(
     "The work seems to have scored a vote as right if half the frames named the true class, which settles every tie by "
@@ -53,11 +58,11 @@ _BOOSTING = Reason(
 )
 CLAIMS = (
     *(
-        Claim(f"One frame: {title}", published, name, fitted=name == "csp-1vsn", if_above=_LEAK)
+        Claim(f"One frame: {title}", published, name, fitted=name == "csp-1vsn", if_below=_LEAK)
         for name, (title, published) in _EXTRACTORS.items()
     ),
-    Claim("2PCA less CSP", 0.036, "acpc-2pca", POINTS, "csp-1vsn"),
-    Claim("Jacobi less CSP", -0.060, "acpc-jacobi", POINTS, "csp-1vsn", if_above=_LEAK),
+    Claim("2PCA less CSP", 0.036, "acpc-2pca", POINTS, "csp-1vsn", if_below=_LEAK),
+    Claim("Jacobi less CSP", -0.060, "acpc-jacobi", POINTS, "csp-1vsn", if_above=_UNWHITENED),
     Claim("Whole trial: CSP", 0.691, "nam"),
     Claim("Gain of a vote of four frames", 0.022, "sam", POINTS, "nam", if_below=_TIES),
     Claim("Gain of a vote of two frames", 0.112, "sam of two", POINTS, "nam", if_below=_TIES),
@@ -97,9 +102,8 @@ class Multiclass:
         method = (
             f"{self.subjects} subjects each give {_SESSIONS} sessions of {len(CLASSES) * self.trials} trials of four "
             f"classes on the 22 Graz channels, at {RATE_HZ:g} Hz. Chance is 25%.",
-            "A frame is 2 s long, and a trial has four. As in the work, a random fifth is tested: of the frames for "
-            "the rows of one frame, so that a trial stands on both sides, and of the trials for the others. It is "
-            "drawn once, where the work took the mean of five.",
+            "The sessions are on different days. A frame is 2 s long, and a trial has four. A random fifth of the "
+            "trials is tested, each with all its frames. It is drawn once, where the work took the mean of five.",
             "Gains are over the whole trial, with one-vs-rest CSP. The RBF SVM chooses among 4 settings, where the "
             "work's had 434; frames side by side go to boosted trees. 2PCA is the work's, not that of 'acpc-2pca'.",
             described("The mean and spread of their aptitude were fitted to those of one-vs-rest CSP on one frame."),

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import partial
 from typing import ClassVar
 
-import numpy as np
 from sklearn.model_selection import KFold
 
 from muloop.core.settings import parse_labels
@@ -18,11 +17,11 @@ from muloop.studies.reproduce.populations import STARING, Population, described
 from muloop.studies.reproduce.retests import Wanted, answer
 from muloop.studies.reproduce.trials import Trials
 
-PEOPLE = Population(movement_uv=34.78, movement_held=0.58, settings=STARING)
+PEOPLE = Population(movement_uv=30.0, movement_held=0.2, settings=STARING)
 
 _STAGES = "rest,preparation,motion"
 _PLAIN = "plain"
-BALANCE = "recall of motion less that of preparation"
+BALANCE = "recall of rest less that of all three"
 
 _HELD = Reason(
     "The simulated movement potential keeps growing when the arm starts, so motion lies farthest from rest.",
@@ -74,6 +73,5 @@ class Reach:
             score = trials.score(decoder, splits)
             scores[name] = score.accuracy
             if name == _STAGES:
-                _, preparation, motion = np.diag(score.confusion) / self.reaches
-                scores[BALANCE] = motion - preparation
+                scores[BALANCE] = score.confusion[0][0] / self.reaches - score.accuracy
         return scores
