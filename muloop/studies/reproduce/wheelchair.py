@@ -23,7 +23,7 @@ from muloop.studies.reproduce.populations import Population, described
 from muloop.studies.reproduce.retests import Wanted, answer
 from muloop.studies.reproduce.trials import Trials
 
-PEOPLE = replace(multiclass.PEOPLE, aptitude=1.6)
+PEOPLE = replace(multiclass.PEOPLE, aptitude=1.95)
 
 _IMAGINED = (Intent.LEFT_HAND, Intent.RIGHT_HAND, Intent.FEET)
 _PAIRS = ((Intent.LEFT_HAND, Intent.RIGHT_HAND), (Intent.LEFT_HAND, Intent.FEET), (Intent.FEET, Intent.RIGHT_HAND))
