@@ -1,7 +1,7 @@
 """Left, right or neutral, on a research cap and on a consumer headset (Avelar et al. 2024)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, ClassVar, NamedTuple
 
@@ -24,6 +24,7 @@ from muloop.studies.reproduce.retests import Wanted, answer
 from muloop.studies.reproduce.trials import Trials
 
 PEOPLE = replace(multiclass.PEOPLE, aptitude=1.95)
+"""Those under the cap. They are the nine of Hoang (2014), and so have that spread."""
 
 _IMAGINED = (Intent.LEFT_HAND, Intent.RIGHT_HAND, Intent.FEET)
 _PAIRS = ((Intent.LEFT_HAND, Intent.RIGHT_HAND), (Intent.LEFT_HAND, Intent.FEET), (Intent.FEET, Intent.RIGHT_HAND))
@@ -50,14 +51,15 @@ _RIGS = {
 }
 
 _PLAIN = Reason(
-    "A simulated ERD shows plainly in single channels. In people, other rhythms may hide it from all but a filter.",
-    "occipital alpha of 20 µV",
-    {"people": PEOPLE.but(alpha_uv=20.0)},
+    "The fit to the cap's F1 takes rhythms so large that they show plainly in single channels. The same nine people "
+    "need far smaller ones for the figures of Hoang (2014).",
+    "their aptitude in 'multiclass'",
+    {"people": multiclass.PEOPLE},
 )
-_EYES = Reason(
-    "The work's headset may have read the eyes: it has two electrodes beside them, and none over the motor cortex.",
-    "the eyes follow the cue, by 100 µV",
-    {"people": PEOPLE.but(cue_gaze_uv=100.0)},
+_ABLER = Reason(
+    "The work's volunteers were abler than unselected ones.",
+    "the aptitude of the people in 'multiclass'",
+    {"headset_people": multiclass.PEOPLE},
 )
 CLAIMS = (
     Claim("Cap: F1", 0.797, "cap f1", NUMBER, fitted=True),
@@ -65,69 +67,74 @@ CLAIMS = (
     Claim("Cap: false turns for each right decision", 0.150, "cap false", NUMBER),
     Claim("Cap: F1 of plain spectra", 0.510, "cap spectra", NUMBER, if_above=_PLAIN),
     Claim("Cap: F1 less that of spectra", 0.287, "cap f1", NUMBER, "cap spectra", if_below=_PLAIN),
-    Claim("Headset: F1", 0.651, "headset f1", NUMBER, if_below=_EYES),
-    Claim("Headset: kappa", 0.447, "headset kappa", NUMBER, if_below=_EYES),
-    Claim("Headset: false turns for each right decision", 0.471, "headset false", NUMBER, if_above=_EYES),
-    Claim("Headset: F1 of plain spectra", 0.443, "headset spectra", NUMBER, if_below=_EYES),
-    Claim("F1 on the cap less the headset", 0.146, "cap f1", NUMBER, "headset f1", if_above=_EYES),
+    Claim("Headset: F1", 0.651, "headset f1", NUMBER, if_below=_ABLER),
+    Claim("Headset: kappa", 0.447, "headset kappa", NUMBER, if_below=_ABLER),
+    Claim("Headset: false turns for each right decision", 0.471, "headset false", NUMBER, if_above=_ABLER),
+    Claim("Headset: F1 of plain spectra", 0.443, "headset spectra", NUMBER, if_below=_ABLER),
+    Claim("F1 on the cap less the headset", 0.146, "cap f1", NUMBER, "headset f1", if_above=_ABLER),
 )
 
 
 @dataclass(frozen=True)
 class Wheelchair:
-    """Each subject wears both.
+    """Two groups of people, one under the cap and one under the headset.
 
     Parameters
     ----------
     cap_trials, headset_trials
         Of each limb in each session.
+    people, headset_people
+        Under the cap, and under the headset. The work selected the second only by the size of their heads.
     """
 
     subjects: int = 24
     cap_trials: int = 72
     headset_trials: int = 20
     people: Population = PEOPLE
+    headset_people: Population = field(default_factory=Population)
     source: ClassVar[str] = "Avelar et al. (2024)"
     title: ClassVar[str] = "The wheelchair decoder on a research cap and a consumer headset"
 
     def run(self, lab: Lab) -> Reproduction:
         method = (
-            f"{self.subjects} subjects imagine the left or the right hand, at {RATE_HZ:g} Hz. Neutral is taken from "
-            "the cross before a cue, as the work seems to have done. The decoder keeps every CSP filter in nine bands, "
-            "ranks them by Extra Trees, and lets its best two classifiers vote. Guessing gives an F1 of 0.33.",
+            f"Two groups of {self.subjects} subjects imagine either hand or the feet, at {RATE_HZ:g} Hz. Neutral is "
+            "taken from the cross before a cue, as the work seems to have done. The decoder keeps every CSP filter in "
+            "nine bands, ranks them by Extra Trees, and lets its best two classifiers vote. As in the work, each "
+            "subject's best of three pairs of limbs is picked on the test session, which flatters every figure.",
             f"The cap has 22 channels, two sessions of {self.cap_trials} trials a class, and one epoch a trial. The "
             f"headset has 10 noisy channels, six sessions of {self.headset_trials}, and two epochs a trial. The last "
-            "session is the test. The work had other people under each, and larger grids of settings, and it seems "
-            "to have picked each person's best of three pairs of limbs on the test session.",
+            "session is the test. The work had larger grids of settings, and its sessions were on different days.",
             described(
-                "Their mean aptitude was fitted to the F1 on the cap; kappa and false turns there follow from it "
-                "closely. Its spread is a guess, since the work's tables of single people are lost."
+                "Under the cap, their mean aptitude was fitted to the F1, from which kappa and false turns follow "
+                "closely. Under the headset they are unselected."
             ),
         )
         return Reproduction(answer(CLAIMS, self, Wheelchair.measure, lab), method)
 
     def measure(self, lab: Lab, wanted: Wanted) -> Sequence[Scores]:
-        """Return each subject's scores under the rigs that are wanted."""
-        return lab.study("Decoding", partial(self._wear_both, wanted), self.subjects, self.people)
-
-    def _wear_both(self, wanted: Wanted, person: Volunteer) -> Scores:
-        sessions = {"cap": (self.cap_trials, person.seeds[:2]), "headset": (self.headset_trials, person.seeds[2:])}
-        scores: dict[str, float] = {}
-        for name, (trials, seeds) in sessions.items():
+        """Return the scores under the rigs that are wanted. Subjects of the same rank in each group share a row."""
+        groups = {
+            "cap": ("Decoding", self.people, self.cap_trials),
+            "headset": ("Decoding the headset", self.headset_people, self.headset_trials),
+        }
+        rows: list[dict[str, float]] = [{} for _ in range(self.subjects)]
+        for name, (stage, people, trials) in groups.items():
             if own := {each.removeprefix(f"{name} ") for each in wanted if each.startswith(name)}:
-                found = self._wear(_RIGS[name], person._replace(seeds=seeds), trials, own)
-                scores |= {f"{name} {score}": value for score, value in found.items()}
-        return scores
+                found = lab.study(stage, partial(_wear, _RIGS[name], trials, own), self.subjects, people)
+                for row, scores in zip(rows, found, strict=True):
+                    row.update({f"{name} {score}": value for score, value in scores.items()})
+        return rows
 
-    def _wear(self, rig: Rig, person: Volunteer, trials: int, wanted: set[str]) -> Scores:
-        record = partial(synthesize, person.subject, rig.montage, _IMAGINED, trials, protocol=rig.cues, rate_hz=RATE_HZ)
-        runs = [_epochs(record(seed=seed), rig) for seed in person.seeds[: rig.sessions]]
-        scores: dict[str, float] = {}
-        if wanted - {"spectra"}:
-            scores |= _best_pair(wheelchair_decoder(classifiers=rig.classifiers, combination="hard-vote"), runs)
-        if "spectra" in wanted:
-            scores["spectra"] = _best_pair(wheelchair_decoder("psd-1", combination="one"), runs)["f1"]
-        return scores
+
+def _wear(rig: Rig, trials: int, wanted: set[str], person: Volunteer) -> Scores:
+    record = partial(synthesize, person.subject, rig.montage, _IMAGINED, trials, protocol=rig.cues, rate_hz=RATE_HZ)
+    runs = [_epochs(record(seed=seed), rig) for seed in person.seeds[: rig.sessions]]
+    scores: dict[str, float] = {}
+    if wanted - {"spectra"}:
+        scores |= _best_pair(wheelchair_decoder(classifiers=rig.classifiers, combination="hard-vote"), runs)
+    if "spectra" in wanted:
+        scores["spectra"] = _best_pair(wheelchair_decoder("psd-1", combination="one"), runs)["f1"]
+    return scores
 
 
 def _epochs(run: Recording, rig: Rig) -> Recording:
