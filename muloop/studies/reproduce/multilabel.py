@@ -47,19 +47,29 @@ _LITTLE_PHASE = Reason(
     "a lag of 25 ms",
     {"people": PEOPLE.but(phase_lag_s=0.025)},
 )
+_SWELL = Reason(
+    "All simulated activity waxes and wanes together. That adds to every Riemannian distance, but not to a ratio.",
+    "no such swell",
+    {"people": PEOPLE.but(swell=0.0)},
+)
+_DEPENDENT = Reason(
+    "The rise over an idle hand makes one limb's rhythm depend on the others, which suits a tree and not OsM.",
+    "no such rise",
+    {"people": PEOPLE.but(idle_rise=0.0)},
+)
 _ABLER = Reason(
     "'expert' is abler than the work's best person.",
     "as in the work, the feedback goes to whoever did best with OsM above",
     {"feedback_to_best": True},
 )
-_IF_BELOW = {"One-step hierarchical": _OVERFITTED, _ANALYTIC: _LITTLE_PHASE}
+_IF_BELOW = {"One-step hierarchical": _OVERFITTED, _ANALYTIC: _LITTLE_PHASE, "Riemannian mean": _SWELL}
 CLAIMS = (
     *(
         Claim(name, published, name, fitted=name == _OSM, if_below=_IF_BELOW.get(name, NO_KNOWN_CAUSE))
         for name, (published, _) in _SCHEMES.items()
     ),
     Claim("OsM less one-vs-one", 0.017, _OSM, POINTS, _OVO),
-    Claim("OsM less hierarchical", 0.042, _OSM, POINTS, _TREE),
+    Claim("OsM less hierarchical", 0.042, _OSM, POINTS, _TREE, if_below=_DEPENDENT),
     Claim("OsM less one-vs-all", 0.052, _OSM, POINTS, _OVA),
     Claim("Analytic less plain CSP", 0.016, _ANALYTIC, POINTS, _OSM, if_below=_LITTLE_PHASE),
 )

@@ -11,27 +11,22 @@ from muloop.core.settings import parse_labels
 from muloop.decoders.training import path_of
 from muloop.decoders.works.rodrigo import r2_search
 from muloop.loop.synthesis import synthesize
-from muloop.studies.reproduce.claims import POINTS, Claim, Reason, Reproduction, Scores
+from muloop.studies.reproduce.claims import POINTS, Claim, Reproduction, Scores
 from muloop.studies.reproduce.lab import Lab, Volunteer
 from muloop.studies.reproduce.populations import STARING, Population, described
 from muloop.studies.reproduce.retests import Wanted, answer
 from muloop.studies.reproduce.trials import Trials
 
-PEOPLE = Population(movement_uv=30.0, movement_held=0.2, settings=STARING)
+PEOPLE = Population(movement_uv=29.94, movement_held=0.22, settings=STARING)
 
 _STAGES = "rest,preparation,motion"
 _PLAIN = "plain"
 BALANCE = "recall of rest less that of all three"
 
-_HELD = Reason(
-    "The simulated movement potential keeps growing when the arm starts, so motion lies farthest from rest.",
-    "the potential ends when the arm starts",
-    {"people": PEOPLE.but(movement_held=0.0)},
-)
 CLAIMS = (
     Claim("Rest against preparation", 0.6422, "rest,preparation"),
-    Claim("Rest against motion", 0.6368, "rest,motion", if_above=_HELD),
-    Claim("Preparation against motion", 0.6770, "preparation,motion", if_below=_HELD),
+    Claim("Rest against motion", 0.6368, "rest,motion"),
+    Claim("Preparation against motion", 0.6770, "preparation,motion"),
     Claim("All three: shrinkage LDA", 0.5274, _STAGES, fitted=True),
     Claim("All three: plain LDA", 0.5338, _PLAIN),
     Claim("Gain of shrinkage", -0.0064, _STAGES, POINTS, _PLAIN),
@@ -55,7 +50,11 @@ class Reach:
             "fixed and without blinking. Epochs last 0.3 s. Chance is 50% for a pair and 33% for all three.",
             f"Each of {self.folds} blocks of whole reaches is left out in turn, and the search by r² is made anew "
             "without it. The work searched on all trials.",
-            described("The size of their movement potential was fitted to all three classes with shrinkage LDA."),
+            described(
+                "The size of their movement potential, and how much of it stays while the arm moves, were fitted to "
+                "all three classes with shrinkage LDA: to the mean, and to the recall of rest. The pairs follow "
+                "closely from those."
+            ),
         )
         return Reproduction(answer(CLAIMS, self, Reach.measure, lab), method)
 
