@@ -8,10 +8,11 @@ import numpy as np
 import pytest
 
 from muloop.decoders import CSPLDA
+from muloop.decoders.features.acpc import JacobiACPC
 from muloop.decoders.works.avelar import wheelchair_decoder
 from muloop.sim.subjects import draw_subject
 from muloop.studies.reproduce import EXPERIMENTS, lab, wheelchair
-from muloop.studies.reproduce.as_printed import TwoClassBoosting
+from muloop.studies.reproduce.as_printed import TwoClassBoosting, UnwhitenedJacobi
 from muloop.studies.reproduce.centre_out import CentreOut
 from muloop.studies.reproduce.claims import POINTS, Claim, Reason, Reproduction, Row, over_subjects
 from muloop.studies.reproduce.lapses import Lapses
@@ -188,6 +189,22 @@ def test_the_printed_boosting_is_adaboost_for_two_classes_and_stops_early_for_ma
     assert len(TwoClassBoosting().fit(X, np.arange(400) % 4).trees_) == 1
 
 
+def test_the_printed_jacobi_method_is_the_rotation_without_its_whitening():
+    rng, y = np.random.default_rng(0), np.arange(40) % 4
+    X = rng.standard_normal((4, 4)) @ (rng.standard_normal((40, 4, 200)) * (1 - np.eye(4)[y, :, None] / 2))
+    sound, printed = (kind(None).fit(X, y).filters_ for kind in (JacobiACPC, UnwhitenedJacobi))
+    total = sum(np.mean(X[y == label] @ X[y == label].swapaxes(1, 2), axis=0) / 200 for label in range(4))
+    variances, axes = np.linalg.eigh(total)
+    assert printed @ printed.T == pytest.approx(np.eye(4), abs=1e-9)
+    assert printed @ (axes / np.sqrt(variances)).T[::-1] == pytest.approx(sound)
+
+
+def test_a_random_split_of_frames_lifts_subjects_who_show_nothing_above_chance():
+    blank = Multiclass(1, trials=10, people=PEOPLE.but(erd_depth=0))
+    fair, leaky = (ours(replace(blank, leaky=each), "acpc-2pca")["acpc-2pca"] for each in (False, True))
+    assert fair < 0.45 < leaky
+
+
 def test_lapses_of_attention_cost_accuracy(monkeypatch):
     monkeypatch.setattr(lab, "draw_subject", lambda kind, seed: replace(draw_subject("excellent", seed), **STRONG))
     sweep = Lapses(1, trials=8, lapses_per_min=(0, 120)).run(LAB)
@@ -203,9 +220,12 @@ def test_plain_imagery_steers_on_the_cap_and_the_headset(monkeypatch):
         return CSPLDA()
 
     monkeypatch.setattr(wheelchair, "wheelchair_decoder", simpler)
-    found = ours(Wheelchair(1, cap_trials=12, headset_trials=4, people=PEOPLE), "cap f1", "headset f1", "cap spectra")
+    experiment = Wheelchair(1, cap_trials=12, headset_trials=4, people=PEOPLE, headset_people=PEOPLE)
+    found = ours(experiment, "cap f1", "headset f1", "cap spectra")
     assert min(found["cap f1"], found["headset f1"]) > 0.5
     assert found["cap false"] < 1  # guessing gives 4/3
+    blank = replace(experiment, headset_people=PEOPLE.but(erd_depth=0, alpha_change=1))
+    assert ours(blank, "headset f1")["headset f1"] < found["headset f1"] - 0.1
 
 
 def test_motion_is_told_from_rest():

@@ -23,8 +23,13 @@ _STAGES = "rest,preparation,motion"
 _PLAIN = "plain"
 BALANCE = "recall of rest less that of all three"
 
+_EARLY = Reason(
+    "The simulated rhythms answer a whole second before the arm starts, so they are done by the time of preparation.",
+    "they answer 0.8 s later",
+    {"people": PEOPLE.but(delay_s=0.9)},
+)
 CLAIMS = (
-    Claim("Rest against preparation", 0.6422, "rest,preparation"),
+    Claim("Rest against preparation", 0.6422, "rest,preparation", if_above=_EARLY),
     Claim("Rest against motion", 0.6368, "rest,motion"),
     Claim("Preparation against motion", 0.6770, "preparation,motion"),
     Claim("All three: shrinkage LDA", 0.5274, _STAGES, fitted=True),

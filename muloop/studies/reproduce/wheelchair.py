@@ -16,6 +16,7 @@ from muloop.decoders.training import path_of
 from muloop.decoders.works.avelar import wheelchair_decoder
 from muloop.loop.synthesis import synthesize
 from muloop.paradigms import CueProtocol
+from muloop.sim.sessions import USUAL_SESSION_DRIFT
 from muloop.studies.reproduce import multiclass
 from muloop.studies.reproduce.claims import NUMBER, Claim, Reason, Reproduction, Scores
 from muloop.studies.reproduce.lab import RATE_HZ, Lab, Volunteer
@@ -61,6 +62,11 @@ _ABLER = Reason(
     "the aptitude of the people in 'multiclass'",
     {"headset_people": multiclass.PEOPLE},
 )
+_DAYS = Reason(
+    "The work's six sessions were spread over days, and ours are not.",
+    "each source's size differs between sessions as much as the cohort's rhythms do between days",
+    {"headset_people": Population().but(run_drift=USUAL_SESSION_DRIFT)},
+)
 CLAIMS = (
     Claim("Cap: F1", 0.797, "cap f1", NUMBER, fitted=True),
     Claim("Cap: kappa", 0.693, "cap kappa", NUMBER),
@@ -70,7 +76,7 @@ CLAIMS = (
     Claim("Headset: F1", 0.651, "headset f1", NUMBER, if_below=_ABLER),
     Claim("Headset: kappa", 0.447, "headset kappa", NUMBER, if_below=_ABLER),
     Claim("Headset: false turns for each right decision", 0.471, "headset false", NUMBER, if_above=_ABLER),
-    Claim("Headset: F1 of plain spectra", 0.443, "headset spectra", NUMBER, if_below=_ABLER),
+    Claim("Headset: F1 of plain spectra", 0.443, "headset spectra", NUMBER, if_below=_ABLER, if_above=_DAYS),
     Claim("F1 on the cap less the headset", 0.146, "cap f1", NUMBER, "headset f1", if_above=_ABLER),
 )
 
