@@ -11,7 +11,7 @@ from muloop.core.settings import parse_labels
 from muloop.decoders.training import path_of
 from muloop.decoders.works.rodrigo import r2_search
 from muloop.loop.synthesis import synthesize
-from muloop.studies.reproduce.claims import POINTS, Claim, Reproduction, Scores
+from muloop.studies.reproduce.claims import POINTS, Claim, Reason, Reproduction, Scores
 from muloop.studies.reproduce.lab import Lab, Volunteer
 from muloop.studies.reproduce.populations import STARING, Population, described
 from muloop.studies.reproduce.retests import Wanted, answer
