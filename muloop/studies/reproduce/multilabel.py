@@ -13,7 +13,6 @@ from muloop.decoders.classifiers.schemes import COMBINED_CLASSES
 from muloop.decoders.works.lindig_leon import build
 from muloop.loop.synthesis import synthesize
 from muloop.paradigms import PanelCues
-from muloop.sim import Subject
 from muloop.studies.reproduce.claims import NO_KNOWN_CAUSE, POINTS, Claim, Reason, Reproduction, Scores
 from muloop.studies.reproduce.lab import RATE_HZ, Lab, Volunteer
 from muloop.studies.reproduce.populations import Population, described
@@ -24,7 +23,6 @@ PEOPLE = Population(aptitude=0.2, spread=0.64, settings={"idle_depth": 0.0, "idl
 """The work found that mu rises over its people's idle hand."""
 
 _CLASSES, _PATH, _RUNS = parse_labels(COMBINED_CLASSES), one_window(0.5, 4.5), 3
-_COMPARING = "Comparing schemes"
 _SCHEMES = {
     "One-step multilabel, OsM": (0.477, ("osm", "csp", "lda")),
     "OsM with analytic CSP": (0.493, ("osm", "acsp", "lda")),
@@ -59,8 +57,8 @@ _DEPENDENT = Reason(
 )
 _ABLER = Reason(
     "'expert' is abler than the work's best person.",
-    "as in the work, the feedback goes to whoever did best with OsM above",
-    {"feedback_to_best": True},
+    "its ERD is scaled down until, in the first experiment, OsM gets that person's 86%",
+    {"expert_share": 0.83},
 )
 _IF_BELOW = {"One-step hierarchical": _OVERFITTED, _ANALYTIC: _LITTLE_PHASE, "Riemannian mean": _SWELL}
 CLAIMS = (
@@ -88,8 +86,8 @@ class Multilabel:
     ----------
     folds
         A fold tests every so-manieth trial of each class, from all runs. The work had 30.
-    feedback_to_best
-        Give all the feedback sessions to the best of the people, in place of one each to experts.
+    expert_share
+        Scales the ERD of those who get feedback.
     """
 
     subjects: int = 26
@@ -97,7 +95,7 @@ class Multilabel:
     trials: int = 10
     folds: int = 6
     people: Population = PEOPLE
-    feedback_to_best: bool = False
+    expert_share: float = 1.0
     source: ClassVar[str] = "Lindig-León (2017)"
     title: ClassVar[str] = "Eight classes of combined imagery"
 
@@ -116,15 +114,10 @@ class Multilabel:
 
     def measure(self, lab: Lab, wanted: Wanted) -> Sequence[Scores]:
         """Return each subject's accuracy with the schemes that are wanted."""
-        return lab.study(_COMPARING, partial(self._compare, wanted), self.subjects, self.people)
+        return lab.study("Comparing schemes", partial(self._compare, wanted), self.subjects, self.people)
 
     def _measure_feedback(self, lab: Lab, wanted: Wanted) -> Sequence[Scores]:
-        stand_in = self._best(lab) if self.feedback_to_best else None
-        return lab.study("Feedback runs", partial(self._feed_back, stand_in), self.feedback_subjects, "expert")
-
-    def _best(self, lab: Lab) -> Subject:
-        place = np.argmax([scores[_OSM] for scores in self.measure(lab, {_OSM})])
-        return lab.volunteers(_COMPARING, self.subjects, self.people)[place].subject
+        return lab.study("Feedback runs", self._feed_back, self.feedback_subjects, "expert")
 
     def _compare(self, wanted: Wanted, person: Volunteer) -> Scores:
         trials = self._trials(person)
@@ -132,8 +125,8 @@ class Multilabel:
         splits = list(PredefinedSplit(earlier_of_its_class % self.folds).split())
         return {name: trials.accuracy(build(*_SCHEMES[name][1]), splits) for name in wanted}
 
-    def _feed_back(self, stand_in: Subject | None, person: Volunteer) -> Scores:
-        person = person._replace(subject=stand_in or person.subject)
+    def _feed_back(self, person: Volunteer) -> Scores:
+        person = person._replace(subject=person.subject.with_effects(self.expert_share))
         trials, decoder = self._trials(person), build(*_SCHEMES[_OSM][1])
         runs = np.split(np.arange(len(trials.y)), _RUNS)
         return {f"run {n + 1}": trials.accuracy(decoder, [(np.concatenate(runs[:n]), runs[n])]) for n in (1, 2)}
