@@ -120,8 +120,8 @@ def as_trials(X: ArrayLike) -> Floats:
 
 def softmax(scores: Floats) -> Floats:
     """Return probabilities for rows of log odds, without the overhead of SciPy's."""
-    odds = np.exp(scores - scores.max(axis=1, keepdims=True))
-    probabilities: Floats = odds / odds.sum(axis=1, keepdims=True)
+    odds = np.exp(scores - np.maximum.reduce(scores, axis=1, keepdims=True))
+    probabilities: Floats = odds / np.add.reduce(odds, axis=1, keepdims=True)
     return probabilities
 
 

@@ -13,6 +13,7 @@ from muloop.core.arrays import Floats
 
 _CLOSE_ENOUGH = 0.04  # a step this short ends a few thousandths from the mean
 _MOST_STEPS = 50
+_SMALL = 25  # up to this size, dividing and conquering only costs time
 
 
 def oas(X: Floats) -> Floats:
@@ -50,7 +51,7 @@ def on_eigenvalues(function: Callable[[Floats], Floats], matrices: Floats) -> Fl
 
 def logarithm(matrix: Floats) -> Floats:
     """Return the logarithm of one positive definite matrix, without the overhead of NumPy's batches."""
-    values, vectors, _ = lapack.dsyevd(matrix.T, lower=True)
+    values, vectors, _ = (lapack.dsyev if len(matrix) <= _SMALL else lapack.dsyevd)(matrix.T, lower=True)
     result: Floats = (vectors * np.log(values)).dot(vectors.T)
     return result
 

@@ -49,7 +49,7 @@ class Linear(Portable):
         return cls(np.vstack([np.zeros_like(weights), weights]), np.append(0.0, biases))
 
     def predict_proba(self, features: Floats) -> Floats:
-        return softmax(features @ self.weights.T + self.biases)
+        return softmax(features.dot(self.weights.T) + self.biases)
 
 
 @dataclass(eq=False)

@@ -2,15 +2,20 @@
 
 import math
 from collections.abc import Iterator
+from itertools import groupby
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 from scipy import fft
 
 from muloop.core.arrays import Floats
 
 _HOP_S = 8.0
 _MANTISSA_BITS = 24
+_NEGLIGIBLE = 1e-9  # of a row's greatest amplitude
+
+Bits = NDArray[np.uint32]
 
 
 def frequencies(rate_hz: float) -> Floats:
@@ -27,11 +32,15 @@ def coloured_noise(spectra: Floats, rng: Generator) -> Iterator[Floats]:
     """
     hop = spectra.shape[1] - 1
     scale = (hop * np.sqrt(spectra)).astype(np.float32)
-    scale[scale < 1e-9 * scale.max(axis=1, keepdims=True)] = 0  # subnormal numbers are slow on many processors
+    scale[scale < _NEGLIGIBLE * scale.max(axis=1, keepdims=True)] = 0
     window = np.sin(np.pi * (np.arange(2 * hop) + 0.5) / (2 * hop)).astype(np.float32)
+    coefficients, occupied = np.zeros((*scale.shape, 2), np.float32), list(_occupied(scale))
 
     def stretch() -> Floats:
-        samples: Floats = fft.irfft(_gaussian_pairs(scale, scale.shape, rng).view(np.complex64))
+        radius_bits, angle_bits = _random_bits(scale.shape, rng)
+        for part in occupied:
+            _box_muller(radius_bits[part], angle_bits[part], scale[part], out=coefficients[part])
+        samples: Floats = fft.irfft(coefficients.view(np.complex64)[..., 0])
         samples *= window
         return samples
 
@@ -42,34 +51,40 @@ def coloured_noise(spectra: Floats, rng: Generator) -> Iterator[Floats]:
         earlier = later
 
 
+def _occupied(scale: Floats) -> Iterator[tuple[slice, slice]]:
+    """Yield rectangles that hold all that is not zero. A rhythm has nothing in most of its bins."""
+    bins = scale.shape[1]
+    widths = (np.arange(1, bins + 1) * (scale > 0)).max(axis=1)
+    for _, alike in groupby(range(len(scale)), key=lambda row: widths[row] < bins / 2):
+        rows = list(alike)
+        yield slice(rows[0], rows[-1] + 1), slice(widths[rows].max())
+
+
 def white_noise(sd: float, shape: tuple[int, ...], rng: Generator) -> Floats:
     """Return independent Gaussian samples."""
     *rows, samples = shape
-    return _gaussian_pairs(sd, (*rows, (samples + 1) // 2), rng)[..., :samples]
+    pairs = np.empty((*rows, (samples + 1) // 2, 2), np.float32)
+    radius_bits, angle_bits = _random_bits(pairs.shape[:-1], rng)
+    _box_muller(radius_bits, angle_bits, sd, out=pairs)
+    return pairs.reshape(*rows, -1)[..., :samples]
 
 
-def _gaussian_pairs(sd: Floats | float, shape: tuple[int, ...], rng: Generator) -> Floats:
-    """Return two Gaussian values for each place in ``shape``, side by side along the last axis.
-
-    Box and Muller's transform is vectorised, and so thrice as fast as NumPy's ``standard_normal``. It works in place.
-    """
-    radius, angle = _uniform_pairs(shape, rng)
-    np.log(np.subtract(1, radius, out=radius), out=radius)
-    radius *= -2
-    np.sqrt(radius, out=radius)
-    radius *= sd
-    angle *= math.tau
-    pairs = np.empty((*shape, 2), np.float32)
-    np.multiply(radius, np.cos(angle), out=pairs[..., 0])
-    np.multiply(radius, np.sin(angle, out=angle), out=pairs[..., 1])
-    return pairs.reshape(*shape[:-1], -1)
+def _random_bits(shape: tuple[int, ...], rng: Generator) -> Bits:
+    """Return two arrays of 32 random bits at each place. Drawing 64 at a time takes half as long."""
+    return rng.integers(2**64, size=math.prod(shape), dtype=np.uint64).view(np.uint32).reshape(2, *shape)
 
 
-def _uniform_pairs(shape: tuple[int, ...], rng: Generator) -> Floats:
-    """Return what ``rng.random((2, *shape), np.float32)`` would, but sooner, by drawing two values at a time."""
-    bits = rng.integers(2**64, size=math.prod(shape), dtype=np.uint64).view(np.uint32)
-    bits >>= 32 - _MANTISSA_BITS
-    uniform = bits.view(np.int32).astype(np.float32).reshape(2, *shape)
+def _box_muller(radius_bits: Bits, angle_bits: Bits, sd: Floats | float, out: Floats) -> None:
+    """Write two Gaussian values along the last axis. Being vectorised, this outruns NumPy's ``standard_normal``."""
+    radius = sd * np.sqrt(-2 * np.log(1 - _uniform(radius_bits)))
+    angle = math.tau * _uniform(angle_bits)
+    np.multiply(radius, np.cos(angle), out=out[..., 0])
+    np.multiply(radius, np.sin(angle), out=out[..., 1])
+
+
+def _uniform(bits: Bits) -> Floats:
+    """Return values from 0 up to 1, as ``rng.random`` makes them in single precision."""
+    uniform: Floats = (bits >> (32 - _MANTISSA_BITS)).view(np.int32).astype(np.float32)
     uniform *= 2.0**-_MANTISSA_BITS
     return uniform
 

@@ -41,6 +41,7 @@ def embed(draw: Callable[[], Figure], stem: Path | None = None) -> str:
     with mpl.rc_context(STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing from")  # in a user's text, which the tables give whole
         figure = draw()
+        _lay_out(figure)
         images = {kind: _image(figure, kind) for kind in (_UNDATED if stem else ["svg"])}
     for kind, image in images.items():
         if stem:
@@ -48,10 +49,16 @@ def embed(draw: Callable[[], Figure], stem: Path | None = None) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(images["svg"]).decode()
 
 
+def _lay_out(figure: Figure) -> None:
+    """Place the axes for good. Saving would draw the whole figure once more to do so."""
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)
+
+
 def _image(figure: Figure, kind: str) -> bytes:
     image = io.BytesIO()
     figure.savefig(image, format=kind, dpi=300, metadata=_UNDATED[kind])
-    figure.set_layout_engine("none")  # once is enough, and it is the slow part
     return image.getvalue()
 
 
