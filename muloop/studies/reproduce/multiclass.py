@@ -36,7 +36,7 @@ _EXTRACTORS = {
 
 _LEAK = Reason(
     "The work may have split overlapping frames at random. An SVM can then recognise the trial, and 2PCA's features "
-    "lend themselves to that, as they do on real recordings.",
+    "lend themselves to that.",
     "that split",
     {"leaky": True},
 )
