@@ -1,6 +1,7 @@
 """Fitting a decoder to cued recordings."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import cache, partial
@@ -114,7 +115,8 @@ def _fitted(
     prepare(decoder, montage, classes, seed)
     if hasattr(decoder, "fit"):
         X, y, groups = _examples(recordings, classes, windows_of, fewest) if classes else _movement(recordings, path)
-        _fit(decoder, X, y, groups, kind="classifier" if classes else "regressor")
+        with _failure_explained(decoder, kind="classifier" if classes else "regressor"):
+            fit_grouped(decoder, X, y, groups)
     kind = StreamingAgent if is_policy(decoder) else Agent
     return kind(decoder, classes, montage, path)
 
@@ -143,7 +145,8 @@ def _held_out_by_covariance(
     for fold in folds:
         copy = _copy_of(decoder)
         covariances, y, _ = _examples(fold.fitting, classes, covariances_of, _FEWEST_IN_A_FOLD)
-        copy.fit_covariances(covariances, y)
+        with _failure_explained(copy, kind="classifier"):
+            copy.fit_covariances(covariances, y)
         for run in fold.test:
             labels = [classes.index(trial.intent) for trial in run.trials if trial.intent in classes]
             trials += zip(labels, map(copy.from_covariances, covariances_of(run)), strict=True)
@@ -191,9 +194,10 @@ def _copy_of(decoder: Any) -> Any:
         ) from error
 
 
-def _fit(decoder: Any, X: Floats, y: Any, groups: Integers, kind: str) -> None:
+@contextmanager
+def _failure_explained(decoder: Any, kind: str) -> Iterator[None]:
     try:
-        fit_grouped(decoder, X, y, groups)
+        yield
     except InputError:
         raise
     except (ValueError, TypeError) as error:

@@ -64,3 +64,9 @@ def test_folds_that_share_their_covariances_give_what_folds_of_windows_give(kind
     quick, plain = (held_out_outputs(each(), [run], hands, SignalPath()) for each in (kind, ByWindow))
     assert [label for label, _ in quick] == [label for label, _ in plain]
     assert np.allclose([outputs for _, outputs in quick], [outputs for _, outputs in plain])
+
+
+def test_a_bad_setting_is_refused_in_folds_that_share_their_covariances():
+    run = synthesize("good", ["C3", "C4"], HANDS, 8)
+    with pytest.raises(InputError, match="TangentLR could not be fitted"):
+        held_out_outputs(TangentLR(C=-1.0), [run], parse_labels(HANDS), SignalPath())
