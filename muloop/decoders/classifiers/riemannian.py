@@ -11,7 +11,7 @@ from muloop.decoders.base import Decoder, Labels
 from muloop.decoders.classifiers.by_name import logistic
 from muloop.decoders.classifiers.covariance import Tangent, TangentLR
 from muloop.decoders.features.filter_bank import Band, FilterBank
-from muloop.decoders.features.spd import oas, on_eigenvalues, whitener
+from muloop.decoders.features.spd import moved_whitener, oas, on_eigenvalues
 from muloop.decoders.storage.frozen import freeze
 
 
@@ -75,7 +75,6 @@ class Recentred(TangentLR):
         share = elapsed_s / min(self.prior_s + later.heard_s_, max(self.memory_s, elapsed_s))
         relative = self.whitener_ @ oas(window[None])[0] @ self.whitener_
         # A dead or wild channel must not drag the reference further than any real change would.
-        step = on_eigenvalues(lambda ratios: ratios.clip(0.01, 100) ** share, relative)
-        root = np.linalg.inv(self.whitener_)
-        later.whitener_ = whitener(root @ step @ root)
+        step = on_eigenvalues(lambda ratios: share * np.log(ratios.clip(0.01, 100)), relative)
+        later.whitener_ = moved_whitener(self.whitener_, step)
         return later

@@ -5,11 +5,12 @@ the sums, and its import costs each worker more than a fit. The tests hold the t
 """
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 from scipy.linalg import lapack
 
-from muloop.core.arrays import Floats
+from muloop.core.arrays import Floats, Integers
 
 _CLOSE_ENOUGH = 0.04  # a step this short ends a few thousandths from the mean
 _MOST_STEPS = 50
@@ -79,34 +80,40 @@ def mean_whitener(covariances: Floats) -> Floats:
     """
     arithmetic, harmonic = covariances.mean(axis=0), np.linalg.inv(np.linalg.inv(covariances).mean(axis=0))
     reference = whitener(arithmetic)
-    reference = _moved(reference, logarithms(harmonic, reference) / 2)
+    reference = moved_whitener(reference, logarithms(harmonic, reference) / 2)
     rate, last = 1.0, np.inf
     for _ in range(_MOST_STEPS):
         gradient = logarithms(covariances, reference).mean(axis=0)
         length = float(np.linalg.norm(gradient))
         if length > last / 2:  # among matrices that lie far apart, a whole step overshoots
             rate *= 0.7
-        reference, last = _moved(reference, rate * gradient), length
+        reference, last = moved_whitener(reference, rate * gradient), length
         if length < _CLOSE_ENOUGH:
             break
     return reference
 
 
-def _moved(reference: Floats, tangent: Floats) -> Floats:
+def moved_whitener(reference: Floats, tangent: Floats) -> Floats:
     """Return the whitener of the matrix that lies at a tangent from the one that ``reference`` whitens."""
     return on_eigenvalues(np.sqrt, reference @ on_eigenvalues(np.exp, -tangent) @ reference)
 
 
 def upper_triangles(tangents: Floats) -> Floats:
-    """Return symmetric matrices as vectors of the same length, by scaling what lies off the diagonal."""
-    rows, columns = np.triu_indices(tangents.shape[1])
-    vectors: Floats = tangents[:, rows, columns] * np.where(rows == columns, 1, 2**0.5)
+    """Return symmetric matrices as vectors of the same norm, by scaling what lies off the diagonal."""
+    rows, columns, scales = _upper_triangle(tangents.shape[-1])
+    vectors: Floats = tangents[..., rows, columns] * scales
     return vectors
 
 
 def weights_for_whole(weights: Floats, channels: int) -> Floats:
     """Return rows of weights that give for flattened matrices what these give for their `upper_triangles`."""
-    rows, columns = np.triu_indices(channels)
+    rows, columns, scales = _upper_triangle(channels)
     whole = np.empty((len(weights), channels, channels))
-    whole[:, rows, columns] = whole[:, columns, rows] = weights / np.where(rows == columns, 1, 2**0.5)
+    whole[:, rows, columns] = whole[:, columns, rows] = weights / scales
     return whole.reshape(len(weights), -1)
+
+
+@cache
+def _upper_triangle(size: int) -> tuple[Integers, Integers, Floats]:
+    rows, columns = np.triu_indices(size)
+    return rows, columns, np.where(rows == columns, 1, 2**0.5)

@@ -1,7 +1,6 @@
 """Tangent vectors that tell frequencies apart."""
 
 from collections.abc import Sequence
-from functools import cache
 
 import numpy as np
 from scipy import fft
@@ -9,7 +8,7 @@ from scipy import fft
 from muloop.core.arrays import Floats, Integers
 from muloop.decoders.base import Extractor, Labels, required
 from muloop.decoders.features.filter_bank import Band
-from muloop.decoders.features.spd import oas, on_eigenvalues
+from muloop.decoders.features.spd import logarithms, oas, on_eigenvalues, upper_triangles
 
 MU_AND_BETAS = ((7.0, 13.0), (13.0, 20.0), (20.0, 32.0))
 _DELAY_S = 0.016  # a quarter of a cycle in the middle of mu and beta
@@ -46,7 +45,7 @@ class SpectralTangent(Extractor):
 
     def _features(self, X: Floats) -> Floats:
         pairs = zip(self._covariances(X), self.whiteners_, strict=True)
-        return np.hstack([_vectors(on_eigenvalues(np.log, white @ each @ white)) for each, white in pairs])
+        return np.hstack([upper_triangles(logarithms(each, white)).reshape(len(X), -1) for each, white in pairs])
 
     def _covariances(self, X: Floats) -> list[Floats]:
         """Return stacks of covariances, each of shape (trials, covariances, rows, rows)."""
@@ -67,16 +66,3 @@ def _band_covariances(X: Floats, edges: Integers) -> Floats:
     diagonals = np.einsum("...ii->...i", covariances)
     diagonals += _SHRINKAGE * diagonals.mean(axis=2, keepdims=True) + 1e-100
     return covariances
-
-
-def _vectors(stacks: Floats) -> Floats:
-    """Return each trial's symmetric matrices as one vector of the same norm."""
-    rows, columns, weights = _upper_triangle(stacks.shape[-1])
-    vectors: Floats = (stacks[..., rows, columns] * weights).reshape(len(stacks), -1)
-    return vectors
-
-
-@cache
-def _upper_triangle(size: int) -> tuple[Integers, Integers, Floats]:
-    rows, columns = np.triu_indices(size)
-    return rows, columns, np.where(rows == columns, 1, 2**0.5)
